@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+FOLDERS := cli examples flows model report schemas sources tasks warehouse
+export PREFECT_SERVER_ANALYTICS_ENABLED := false
+export DO_NOT_TRACK := 1
+
+.PHONY: demo test lint types wheel-check docs bench constraints
+
+demo: .venv/installed
+	test -d demo || $(BIN)/capwright init demo
+	$(BIN)/capwright run demo
+
+test: .venv/installed
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/installed types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p capwright
+	PYTHONPATH=build/types $(BIN)/lint-imports
+
+# mypy and import-linter need the folders under one `capwright` folder, as they are installed.
+types:
+	@mkdir -p build/types/capwright
+	@for folder in $(FOLDERS); do ln -sfn ../../../$$folder build/types/capwright/$$folder; done
+
+wheel-check: .venv/installed
+	bash .ci/check-install
+
+docs: .venv/installed
+	$(BIN)/python docs/generate.py
+
+bench: .venv/installed
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+constraints: .venv/installed
+	$(BIN)/pip freeze --exclude-editable > constraints.txt
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@

@@ -1,0 +1,1 @@
+"""The example cases that ship with Capwright, one a folder."""

@@ -1,0 +1,1 @@
+"""Formulate, reduce and solve."""

@@ -1,0 +1,1 @@
+"""Check plans by plain arithmetic."""

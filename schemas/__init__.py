@@ -1,0 +1,1 @@
+"""Tables, settings, and the records that pass between the other folders."""

@@ -1,0 +1,1 @@
+"""Derive a case's numbers from public data and histories."""

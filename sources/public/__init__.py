@@ -1,0 +1,1 @@
+"""Read public data as it is downloaded."""
