@@ -1,0 +1,169 @@
+"""Opens `warehouse.duckdb`. DuckDB lets one process at a time have it, so hold it briefly."""
+
+import logging
+import os
+import re
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from ..schemas.problems import Failure
+from .migrate import format_version, migrate, refuse_newer
+
+Connection = duckdb.DuckDBPyConnection
+
+DATABASE = "warehouse.duckdb"
+DEFAULT_WAIT_SECONDS = 120.0
+DEFAULT_MEMORY_LIMIT = "256MB"
+
+_OFFLINE = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
+_HOLDER = re.compile(r"held in (?P<program>.+?) \(PID (?P<pid>\d+)\)")
+_log = logging.getLogger(__name__)
+
+
+class WarehouseBusy(Failure):
+    """Another process has `warehouse.duckdb` open, and did not let go in time."""
+
+
+class WarehouseHeld(WarehouseBusy):
+    """That process is not Capwright's, and may hold it for ever."""
+
+
+@contextmanager
+def writing(folder: Path, wait: bool = True) -> Iterator[Connection]:
+    """A migrated connection under the writer's lock. Creates the warehouse if there is none.
+
+    A transaction that is still open at the end is rolled back.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    with _turn(folder, wait), _explained(folder):
+        if (folder / DATABASE).exists():
+            # Read-only first: opening to write could already change a newer version's file.
+            with _open(folder, read_only=True, wait=wait) as connection:
+                refuse_newer(format_version(connection), folder)
+        else:
+            _create(folder)
+        with _open(folder, read_only=False, wait=wait) as connection:
+            migrate(connection)
+            yield connection
+
+
+@contextmanager
+def reading(folder: Path, wait: bool = True) -> Iterator[Connection]:
+    """A read-only connection, of any format up to ours. Writers queue until it is closed."""
+    if not (folder / DATABASE).exists():
+        raise no_warehouse(folder)
+    with ExitStack() as stack:
+        if os.access(folder, os.W_OK):
+            stack.enter_context(_turn(folder, wait))
+        stack.enter_context(_explained(folder))
+        connection = stack.enter_context(_open(folder, read_only=True, wait=wait))
+        refuse_newer(format_version(connection), folder)
+        yield connection
+
+
+def in_memory() -> Connection:
+    """An empty, migrated warehouse that is gone when it is closed."""
+    connection = scratch()
+    migrate(connection)
+    return connection
+
+
+def scratch() -> Connection:
+    """An in-memory database with no tables."""
+    return _quiet(duckdb.connect(config={**_OFFLINE}))
+
+
+def no_warehouse(folder: Path) -> Failure:
+    return Failure(
+        f"There is no warehouse in {folder}. Make one with `capwright run CASE`, or say where it "
+        "is with --warehouse."
+    )
+
+
+def _create(folder: Path) -> None:
+    # Under another name until it is whole: DuckDB cannot open a file cut short by a crash.
+    draft = folder / f"new-{DATABASE}"
+    for leftover in folder.glob(f"{draft.name}*"):
+        leftover.unlink()
+    with _quiet(duckdb.connect(draft, config={**_OFFLINE})) as connection:
+        migrate(connection)
+        connection.execute("CHECKPOINT")
+    draft.rename(folder / DATABASE)
+
+
+@contextmanager
+def _turn(folder: Path, wait: bool) -> Iterator[None]:
+    """Capwright's own processes queue here without a time limit: each lets go, or dies."""
+    lock = FileLock(folder / "warehouse.lock")
+    try:
+        lock.acquire(timeout=2 if wait else 0)
+    except Timeout:
+        if not wait:
+            raise WarehouseBusy(f"Another Capwright process is using {folder}.") from None
+        _log.info("Waiting for another Capwright process to finish with %s.", folder / DATABASE)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _open(folder: Path, read_only: bool, wait: bool) -> Connection:
+    path, patience = folder / DATABASE, _wait_seconds() if wait else 0.0
+    limit = os.environ.get("CAPWRIGHT_MEMORY_LIMIT") or DEFAULT_MEMORY_LIMIT
+    deadline, named = time.monotonic() + patience, ""
+    while True:
+        try:
+            return _quiet(duckdb.connect(path, read_only, {**_OFFLINE, "memory_limit": limit}))
+        except (duckdb.IOException, duckdb.ConnectionException) as error:
+            holder = _holder(error)
+        if time.monotonic() >= deadline:
+            raise WarehouseHeld(
+                f"{path} is held by {holder}. Close it there; readers that stay connected "
+                f"belong on {folder / 'published' / 'bi.duckdb'}."
+            )
+        if holder != named:
+            _log.warning("%s is held by %s. Waiting up to %g s.", path, holder, patience)
+            named = holder
+        time.sleep(0.2)
+
+
+def _holder(error: duckdb.Error) -> str:
+    """Who has the file, by DuckDB's message. Any other error is raised again."""
+    if found := _HOLDER.search(str(error)):
+        return f"process {found['pid']} ({found['program']})"
+    if "different configuration" in str(error):
+        return f"another connection of this process ({os.getpid()})"
+    if re.search("Could not set lock|used by another process|already open", str(error)):
+        return "another process"
+    raise error
+
+
+def _wait_seconds() -> float:
+    text = os.environ.get("CAPWRIGHT_WAIT_SECONDS") or DEFAULT_WAIT_SECONDS
+    try:
+        return float(text)
+    except ValueError:
+        raise Failure(f"CAPWRIGHT_WAIT_SECONDS is {text!r}. Give a number of seconds.") from None
+
+
+def _quiet(connection: Connection) -> Connection:
+    return connection.execute("SET enable_progress_bar = false")
+
+
+@contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.OutOfMemoryException as error:
+        cure = f"Set CAPWRIGHT_MEMORY_LIMIT higher (it defaults to {DEFAULT_MEMORY_LIMIT})."
+        raise Failure(f"{folder / DATABASE} needs more memory. {cure}") from error
+    except (duckdb.OperationalError, duckdb.FatalException) as error:
+        reason = str(error).partition("\n")[0]
+        cure = "Check that the disk has room, and that the file is a warehouse you may use."
+        raise Failure(f"{folder / DATABASE}: {reason.rstrip('.')}. {cure}") from error

@@ -1,0 +1,63 @@
+"""SQL that states the catalog: tables, comments and the `latest` views."""
+
+from collections.abc import Iterator
+
+from ..schemas.public_data import LINEAGE_TABLES
+from ..schemas.table import Table
+from .catalog import RESULT_TABLES, SCHEMA_DOCS, all_tables
+
+# By start, so that an old run resumed late does not displace one made from fresher inputs.
+_NEWEST_RUNS = """SELECT * FROM results.runs WHERE status = 'complete'
+QUALIFY row_number() OVER (PARTITION BY case_name ORDER BY started_at DESC, run_id DESC) = 1"""
+
+
+def literal(text: object) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def column_list(table: Table) -> str:
+    return ", ".join(identifier(column.name) for column in table.columns)
+
+
+def create_table(schema: str, table: Table) -> str:
+    # No keys are declared: DuckDB would hold their indexes in memory and slow every commit.
+    columns = ",\n".join(f"    {identifier(c.name)} {c.sql_type}" for c in table.columns)
+    return f"CREATE TABLE {schema}.{table.name} (\n{columns}\n);"
+
+
+def comments(schema: str, table: Table, kind: str = "TABLE") -> Iterator[str]:
+    name = f"{schema}.{table.name}"
+    yield f"COMMENT ON {kind} {name} IS {literal(table.doc)};"
+    for column in table.columns:
+        yield f"COMMENT ON COLUMN {name}.{identifier(column.name)} IS {literal(column.doc)};"
+
+
+def latest_view(table: Table) -> str:
+    rows = f"SELECT * FROM results.{table.name} WHERE run_id IN (SELECT run_id FROM latest.runs)"
+    query = _NEWEST_RUNS if table.name == "runs" else rows
+    return f"CREATE OR REPLACE VIEW latest.{table.name} AS {query};"
+
+
+def views_and_comments() -> Iterator[str]:
+    """What is derived from the catalog, and so is stated again after any migration."""
+    for schema, table in all_tables():
+        yield from comments(schema, table)
+    for table in RESULT_TABLES.values():
+        yield latest_view(table)
+        yield from comments("latest", table, "VIEW")
+
+
+def first_migration() -> str:
+    """The text of `0001_runs.sql`. Public data and its lineage come with the second."""
+    tables = [
+        create_table(schema, table)
+        for schema, table in all_tables()
+        if schema != "public_data" and not (schema == "inputs" and table.name in LINEAGE_TABLES)
+    ]
+    heading = "-- Runs, with their files, inputs and results. Once released, this never changes."
+    schemas = "\n".join(f"CREATE SCHEMA {schema};" for schema in SCHEMA_DOCS)
+    return "\n\n".join([heading, schemas, *tables]) + "\n"
