@@ -16,8 +16,8 @@ def _label(name: str, doc: str) -> Column:
 
 
 def _amount(name: str, doc: str, **rest: Any) -> Column:
-    default = None if rest.get("required") or rest.get("unlimited") else 0.0
-    return Column(name, "number", doc, **{"default": default, "at_least": 0} | rest)
+    rest.setdefault("default", None if rest.get("required") or rest.get("unlimited") else 0.0)
+    return Column(name, "number", doc, at_least=0, **rest)
 
 
 def _count(name: str, doc: str, at_most: int | None = None) -> Column:

@@ -1,7 +1,7 @@
 """The settings of `case.toml`. A setting's name is unique across the sections."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_type_hints
 
 from pydantic import Field
 
@@ -13,86 +13,113 @@ Amount = Annotated[float, Field(ge=0)]
 
 
 class Finance(Section):
-    tax_rate: Share = Field(0, description="Tax on profit. A loss is refunded.")
-    borrow_rate: Share = Field(0, description="Interest on debt, nominal per year.")
-    lend_rate: Share = Field(0, description="Interest on cash, nominal per year.")
-    marr: Share = Field(0, description="The discount rate, nominal per year.")
-    initial_cash: float = Field(0, description="Cash before period 0.")
-    credit_limit: Amount | None = Field(None, description="Most debt (default: unlimited).")
+    tax_rate: Share = Field(default=0, description="Tax on profit. A loss is refunded.")
+    borrow_rate: Share = Field(default=0, description="Interest on debt, nominal per year.")
+    lend_rate: Share = Field(default=0, description="Interest on cash, nominal per year.")
+    marr: Share = Field(default=0, description="The discount rate, nominal per year.")
+    initial_cash: float = Field(default=0, description="Cash before period 0.")
+    credit_limit: Amount | None = Field(default=None, description="Most debt (default: unlimited).")
     period_budget: Amount | None = Field(
-        None, description="Most outlay in a period (default: unlimited)."
+        default=None, description="Most outlay in a period (default: unlimited)."
     )
-    total_budget: Amount | None = Field(None, description="Most outlay (default: unlimited).")
-    payback_required: bool = Field(True, description="Whether debt must be zero at the horizon.")
+    total_budget: Amount | None = Field(
+        default=None, description="Most outlay (default: unlimited)."
+    )
+    payback_required: bool = Field(
+        default=True, description="Whether debt must be zero at the horizon."
+    )
     depreciation_years: float = Field(
-        5, gt=0, le=100, description="Years over which an outlay is written off, in equal parts."
+        default=5,
+        gt=0,
+        le=100,
+        description="Years over which an outlay is written off, in equal parts.",
     )
-    depreciable_share: Share = Field(1, description="The share of an outlay that is written off.")
+    depreciable_share: Share = Field(
+        default=1, description="The share of an outlay that is written off."
+    )
     depreciation_schedule: tuple[Share, ...] | None = Field(
-        None,
+        default=None,
         min_length=1,
-        description="Shares of an outlay written off per period, in place of the two above.",
+        description="Shares written off per period, in place of equal parts.",
     )
     residual_share: float = Field(
-        0, ge=0, lt=1, description="The share of book value that counts at the horizon."
+        default=0, ge=0, lt=1, description="The share of book value that counts at the horizon."
     )
 
 
 class Plan(Section):
     objective: Literal["present_worth", "terminal_worth", "lean_inventory", "growth"] = Field(
-        "present_worth", description="What the plan maximises."
+        default="present_worth", description="What the plan maximises."
     )
     worth_tolerance: Share = Field(
-        0.001, description="The share of present worth that `lean_inventory` may give up."
+        default=0.001, description="The share of present worth that `lean_inventory` may give up."
     )
-    min_fill_rate: Share = Field(0, description="The share of all demand that must be served.")
+    min_fill_rate: Share = Field(
+        default=0, description="The share of all demand that must be served."
+    )
     materials_follow: Literal["production", "demand"] = Field(
-        "production", description="Whether the firm buys for what it makes or for what it ships."
+        default="production",
+        description="Whether the firm buys for what it makes or for what it ships.",
     )
-    demand_scale: Amount = Field(1, description="Multiplies all demand.")
+    demand_scale: Amount = Field(default=1, description="Multiplies all demand.")
     demand_quantile: float | None = Field(
-        None, gt=0, lt=1, description="Plan for this quantile of forecast demand."
+        default=None, gt=0, lt=1, description="Plan for this quantile of forecast demand."
     )
 
 
 class Solver(Section):
     time_limit: float | None = Field(
-        None, gt=0, description="Seconds for one search over lumpy builds (default: unlimited)."
+        default=None,
+        gt=0,
+        description="Seconds for one search over lumpy builds (default: unlimited).",
     )
-    mip_gap: Share = Field(0.0001, description="The relative gap at which that search stops.")
+    mip_gap: Share = Field(
+        default=0.0001, description="The relative gap at which that search stops."
+    )
 
 
 class Reduce(Section):
     exact: bool = Field(
-        True, description="Leave out outside items that do not bind. Never changes the optimum."
+        default=True,
+        description="Leave out outside items that do not bind. Never changes the optimum.",
     )
     compress_vertically: int | None = Field(
-        None, ge=0, description="Ignore limits more than this many levels from the firm's items."
+        default=None,
+        ge=0,
+        description="Ignore limits more than this many levels from the firm's items.",
     )
     compress_horizontally: bool = Field(
-        False, description="Ignore limits of items neither above nor below the firm's items."
+        default=False,
+        description="Ignore limits of items neither above nor below the firm's items.",
     )
-    round_lead_times: int = Field(0, ge=0, description="Take lead times up to this long as zero.")
+    round_lead_times: int = Field(
+        default=0, ge=0, description="Take lead times up to this long as zero."
+    )
     labor_classes: tuple[str, ...] | None = Field(
-        None, description="Ignore limits on hours of any class but these."
+        default=None, description="Ignore limits on hours of any class but these."
     )
     critical_only: bool = Field(
-        False, description="Ignore limits of outside items that are not `critical`."
+        default=False, description="Ignore limits of outside items that are not `critical`."
     )
-    firm_labor_substitution_only: bool = Field(False, description="Outside pools lend no hours.")
+    firm_labor_substitution_only: bool = Field(
+        default=False, description="Outside pools lend no hours."
+    )
     fixed_outside_capacity: bool = Field(
-        False, description="Outside items grow by `capacity_growth` alone, and never build."
+        default=False, description="Outside items grow by `capacity_growth` alone, and never build."
     )
     fixed_outside_labor: bool = Field(
-        False, description="Outside pools grow by `hours_growth` alone, and never hire."
+        default=False, description="Outside pools grow by `hours_growth` alone, and never hire."
     )
 
 
 class Output(Section):
     detail: Literal["firm", "all"] = Field(
-        "firm", description="Store the firm's items and the limits that bind, or everything."
+        default="firm",
+        description="Store the firm's items and the limits that bind, or everything.",
     )
-    currency: str = Field("", description="What money is counted in, such as `USD thousands`.")
+    currency: str = Field(
+        default="", description="What money is counted in, such as `USD thousands`."
+    )
 
 
 class Settings(Section):
@@ -115,6 +142,8 @@ class Settings(Section):
 
 
 SECTIONS: dict[str, type[Section]] = {
-    name: field.annotation for name, field in Settings.model_fields.items() if field.annotation
+    name: section
+    for name, section in get_type_hints(Settings).items()
+    if name in Settings.model_fields
 }
 SECTION_OF = {name: section for section, model in SECTIONS.items() for name in model.model_fields}
