@@ -6,14 +6,16 @@ from collections.abc import Callable, Mapping
 from statistics import NormalDist
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, TypeAdapter, ValidationError, model_validator
-
-from .section import Section
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
 MAX_SAMPLES = 1_000_000
 
 
-class _Ordered(Section):
+class _Distribution(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, strict=True)
+
+
+class _Ordered(_Distribution):
     min: float
     max: float
 
@@ -69,7 +71,7 @@ class Normal(_Ordered):
         return normal.inv_cdf(low + chance * (high - low))
 
 
-class Lognormal(Section):
+class Lognormal(_Distribution):
     distribution: Literal["lognormal"]
     median: float = Field(gt=0)
     sigma: float = Field(gt=0, le=10)
@@ -78,7 +80,7 @@ class Lognormal(Section):
         return self.median * math.exp(self.sigma * NormalDist().inv_cdf(chance))
 
 
-class Choice(Section):
+class Choice(_Distribution):
     distribution: Literal["choice"]
     values: list[Any] = Field(min_length=1)
     weights: list[Annotated[float, Field(gt=0)]] | None = None
