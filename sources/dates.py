@@ -75,7 +75,8 @@ def from_excel_serial(number: float) -> Span | None:
 def _words(text: str) -> str:
     """`Q2-2027` gives `q 2 2027`."""
     bare = _WEEKDAY.sub("", _TIME.sub("", " ".join(text.lower().split())))
-    if re.search(r"[^a-z0-9 ,./'\u2019_\u2013-]|^-", bare):
+    # 2027.1 may be a quarter, January, or October with its zero dropped.
+    if re.search(r"[^a-z0-9 ,./'\u2019_\u2013-]|^-|^\d{4}[.,]\d$", bare):
         return ""
     return " ".join(re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", bare)))
 

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 from pathlib import PurePath
 
@@ -13,6 +14,7 @@ import pyarrow.parquet as pq
 
 from ..schemas.case import RawFile
 from ..schemas.problems import Problem
+from .cells import simple_name
 from .refusal import refuse, refuse_huge_table, refuse_huge_unpacked
 from .text import decode
 from .workbook import read_sheet
@@ -30,12 +32,21 @@ class Grid:
     name: str  # for messages: the file, and the sheet if one was named
     cells: pl.DataFrame  # text columns "0", "1", ...
     rows: pl.Series  # each row's number in the file, from 1
+    widths: pl.Series  # how many cells each row was written with, blank ones included
     delimiter: str | None = None  # None where numbers are stored as numbers
     warnings: tuple[Problem, ...] = ()
 
 
-def read_grid(file: RawFile, sheet: str | None = None, encoding: str | None = None) -> Grid:
-    """Raises `BadInput` if the file cannot be read. `encoding` is for text that is not Unicode."""
+def read_grid(
+    file: RawFile,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    headers: Collection[str] = (),
+) -> Grid:
+    """Raises `BadInput` if the file cannot be read.
+
+    `encoding` is for text that is not Unicode. `headers`, if known, settle the delimiter.
+    """
     suffix = PurePath(file.name).suffix.lower()
     if suffix == ".parquet":
         return _tidy(file.name, _read_parquet(file))
@@ -43,47 +54,56 @@ def read_grid(file: RawFile, sheet: str | None = None, encoding: str | None = No
         name = file.name if sheet is None else f"{file.name}, sheet {sheet}"
         return _tidy(name, read_sheet(file, sheet))
     text, warnings = decode(file, encoding)
-    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
+    if declared := re.match(r'"?sep=([,;|\t])"?(?=[\r\n])', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _rows_split_by(text, candidate))
-    return _tidy(file.name, _read_text(file.name, text, delimiter), delimiter, tuple(warnings))
+        known = set(map(simple_name, headers))
+        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text, candidate, known))
+    split = _split_quoted if '"' in text else _split_plain
+    grid = _tidy(file.name, split(file.name, text, delimiter))
+    return replace(grid, delimiter=delimiter, warnings=tuple(warnings))
 
 
-def _tidy(
-    name: str, raw: pl.DataFrame, delimiter: str | None = None, warnings: tuple[Problem, ...] = ()
-) -> Grid:
+def _tidy(name: str, raw: pl.DataFrame) -> Grid:
     trimmed = (column.str.strip_chars(_BLANKS).replace("", None) for column in raw)
     used = [column for column in trimmed if column.null_count() < len(column)]
     cells = pl.DataFrame({str(place): column for place, column in enumerate(used)})
     if not used:
-        return Grid(name, cells, pl.Series("_row", dtype=pl.Int64), delimiter, warnings)
+        return Grid(name, cells, pl.Series("_row", dtype=pl.Int64), pl.Series(dtype=pl.Int64))
     filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
     rows = (filled.arg_true().cast(pl.Int64) + 1).alias("_row")
-    return Grid(name, cells.filter(filled), rows, delimiter, warnings)
+    widths = raw.select(pl.sum_horizontal(pl.all().is_not_null())).to_series()
+    return Grid(name, cells.filter(filled), rows, widths.filter(filled))
 
 
-def _rows_split_by(text: str, delimiter: str) -> int:
+def _fit(text: str, delimiter: str, known: set[str]) -> tuple[int, float]:
+    """The most known headers that the delimiter finds in a row, and the share of rows it splits."""
     lines = io.StringIO(text[:100_000], newline="")
-    rows = filter(None, csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
-    return sum(sum(bool(cell.strip()) for cell in row) > 1 for row in islice(rows, 100))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows = list(islice(filter(None, reader), 100)) or [[]]
+    found = max(len(known.intersection(map(simple_name, row))) for row in rows)
+    return found, sum(sum(bool(cell.strip()) for cell in row) > 1 for row in rows) / len(rows)
 
 
-def _read_text(name: str, text: str, delimiter: str) -> pl.DataFrame:
-    if '"' not in text:
-        lines = pl.Series([text.replace("\r\n", "\n").replace("\r", "\n")]).str.split("\n")[0]
-        width = 1 + lines.str.count_matches(delimiter, literal=True).sort().item(-1)
-        refuse_huge_table(name, len(lines), width)
-        unquoted: pl.DataFrame = lines.str.split_exact(delimiter, width - 1).struct.unnest()
-        return unquoted
+def _split_plain(name: str, text: str, delimiter: str) -> pl.DataFrame:
+    lines = pl.Series([text.replace("\r\n", "\n").replace("\r", "\n")]).str.split("\n")[0]
+    width = 1 + lines.str.count_matches(delimiter, literal=True).max()
+    refuse_huge_table(name, len(lines), width)
+    cells: pl.DataFrame = lines.str.split_exact(delimiter, width - 1).struct.unnest()
+    return cells
+
+
+def _split_quoted(name: str, text: str, delimiter: str) -> pl.DataFrame:
     # Polars' reader takes the inch mark of `12" wheel` for a quote; this one does not.
-    text = re.sub(rf'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
     source = io.StringIO(text, newline="")
     rows: list[list[str]] = []
     try:
         for row in csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True):
             rows.append(row)
     except csv.Error:
+        unpadded = re.sub(rf'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
+        if unpadded != text:
+            return _split_quoted(name, unpadded, delimiter)
         cure = 'Close the quote, and write a quote inside a quoted cell twice ("").'
         refuse(name, "A quoted cell starts in this row and does not end.", cure, len(rows) + 1)
     refuse_huge_table(name, len(rows), max(map(len, rows)))

@@ -6,6 +6,7 @@ MAX_CELLS = 50_000_000
 MAX_COLUMNS = 5_000
 MAX_ITEMS = 200_000
 MAX_TREE_DEPTH = 10_000
+MAX_NUMBER = 1e15  # the solver refuses larger coefficients
 
 
 def megabytes(size: int) -> str:
