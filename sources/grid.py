@@ -118,7 +118,10 @@ def _read_parquet(file: RawFile) -> pl.DataFrame:
         refuse_huge_table(file.name, about.num_rows, about.num_columns)
         groups = map(about.row_group, range(about.num_row_groups))
         refuse_huge_unpacked(file.name, sum(group.total_byte_size for group in groups))
-        body = pl.DataFrame(source.read()).cast(pl.String)
+        typed = pl.DataFrame(source.read())
+        # As text, a decimal would keep its trailing zeros, and 1.200 would look typed.
+        scaled = (c for c in typed if isinstance(c.dtype, pl.Decimal) and c.dtype.scale)
+        body = typed.with_columns(c.cast(pl.Float64) for c in scaled).cast(pl.String)
     except (pa.ArrowException, pl.exceptions.PolarsError, OSError, ValueError):
         message = "This is not a Parquet file of plain columns, or it is damaged."
         refuse(file.name, message, "Write it again, with text, numbers and dates alone.")

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from ..schemas.case import RawFile
 from ..schemas.problems import Problem
@@ -15,6 +16,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _SAVE_AS_UTF8 = "Save it as UTF-8 text (in Excel: CSV UTF-8)."
 
 
@@ -27,7 +29,7 @@ def decode(file: RawFile, encoding: str | None = None) -> tuple[str, list[Proble
     except UnicodeDecodeError:
         fallback = marked or encoding or "cp1252"
         try:
-            text = file.content.decode(fallback)
+            text = file.content.decode(fallback) if marked or encoding else _mostly(file.content)
         except UnicodeError:
             refuse(file.name, f"This is not text in UTF-8 or {fallback}.", _SAVE_AS_UTF8)
         if not marked and not encoding:
@@ -35,7 +37,7 @@ def decode(file: RawFile, encoding: str | None = None) -> tuple[str, list[Proble
     if "\0" in text:
         refuse(file.name, "This is not a text file.", _SAVE_AS_UTF8)
     # Old Windows programs end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").rstrip("\x1a"), warnings
+    return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a")), warnings
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -45,6 +47,15 @@ def _marked_encoding(content: bytes) -> str | None:
     if re.match(rb"([^\0]\0){2}", content):
         return "utf-16-le"
     return "utf-16-be" if re.match(rb"(\0[^\0]){2}", content) else None
+
+
+def _mostly(content: bytes) -> str:
+    """Windows-1252; or UTF-8 with a few bytes of it, as when a line was pasted in."""
+    text = content.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if 2 * strays > len(re.findall(r"[^\0-\x7f]", text)):
+        return content.decode("cp1252")
+    return _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252"), text)
 
 
 def _guessed(file: RawFile, text: str) -> Problem:

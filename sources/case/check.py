@@ -39,8 +39,8 @@ def check_case(draft: Draft) -> Case:
         raise BadInput([*problems, Problem(facts.file("items"), message, cure)])
 
     facts.faulty = _faulty(draft, problems)
-    for table in INPUT_TABLES.values():
-        problems += check_table(facts, table)
+    for name in (name for name in tables if tables[name].height):
+        problems += check_table(facts, INPUT_TABLES[name])
     facts.faulty = _faulty(draft, problems)
     for check in (*CROSS_CHECKS, settings_fit_the_tables):
         problems += check(facts)

@@ -71,7 +71,8 @@ class CellReader:
 
     def _texts(self, column: Column, written: pl.Series) -> pl.Series:
         # Exports write ="00123" to keep Excel from making it a number.
-        texts = written.str.replace(r'^="\s*([^"]*[^"\s])\s*"$', "${1}").str.normalize("NFC")
+        texts = written.str.replace(r'^="\s*([^"]*[^"\s])\s*"$', "${1}")
+        texts = texts.str.normalize("NFC").str.replace_all("\xa0", " ", literal=True)
         if column.required:
             broken = texts.str.contains(_EXCEL_ERROR).fill_null(False)
             self._flag(column, broken, "This is a spreadsheet's error.", "Mend the formula.")
@@ -138,9 +139,8 @@ class CellReader:
     def _decimal(self) -> cells.DecimalMark | None:
         numeric = self._written("number", "whole")
         if self.text.delimiter is None:
-            numeric = [
-                text.filter(text.cast(pl.Float64, strict=False).is_null()) for text in numeric
-            ]
+            # A workbook's own numbers prove nothing about the way its text is written.
+            numeric = [t.filter(t.cast(pl.Float64, strict=False).is_null()) for t in numeric]
         return self.form.decimal or cells.decimal_mark(numeric)
 
     def _unsure(self, written: pl.Series) -> pl.Series:
@@ -149,12 +149,14 @@ class CellReader:
             return pl.repeat(False, len(written), eager=True)
         ambiguous = cells.is_ambiguous(written)
         has_point = written.str.contains(".", literal=True).fill_null(False)
-        if self._decimal == ",":
-            return ambiguous & has_point
         if self.text.delimiter == ",":
             # Those who write decimal commas separate cells with semicolons, and pay no dollars.
             return ambiguous & ~has_point & ~written.str.contains(r"^\(?-?[$£]").fill_null(False)
-        return ambiguous if self.text.delimiter else ambiguous & ~has_point
+        if self.text.delimiter:
+            return ambiguous
+        # A workbook's own numbers never end in a decimal zero; its text may.
+        may_be_own = has_point & written.str.contains(r"^-?[0-9.]+[1-9]$").fill_null(False)
+        return ambiguous & (may_be_own if self._decimal == "," else ~may_be_own)
 
     @cached_property
     def _day_first(self) -> bool | None:

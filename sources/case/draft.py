@@ -21,9 +21,9 @@ from .document import Document, read_settings_sheet, read_toml
 from .files import SETTINGS_FILES, table_in, table_named, table_resembling
 from .findings import collecting
 from .forms import Form, read_forms
-from .headers import known_headers, name_columns
+from .headers import header_scores, known_headers, name_columns
 from .ids import match_numeric_ids
-from .indented import merge_repeats, with_parents
+from .indented import as_indented, merge_repeats
 from .settings import read_settings, rolls_forward
 
 
@@ -138,31 +138,32 @@ def _read_table(
     rolls: bool,
     problems: list[Problem],
 ) -> pl.DataFrame:
-    sheet = place.sheet or _own_sheet(place, table, problems)
+    sheet = place.sheet or _own_sheet(place, table, form, problems)
     grid = read_grid(place.file, sheet, form.encoding, known_headers(table, form))
     problems += grid.warnings
     if grid.cells.is_empty() and table.name not in REQUIRED_TABLES:
         problems.append(Problem(str(place), "This is empty.", is_warning=True))
         return table.frame([]).with_columns(grid.rows)
     text = name_columns(replace(grid, name=str(place)), table, form, problems)
-    if table.name != "bom" or "level" not in text.cells.columns:
-        return CellReader(table, text, form, calendar, rolls, problems).read()
-    text = with_parents(text)
-    lines = CellReader(table, text, form, calendar, rolls, problems).read()
-    return merge_repeats(lines, text, problems)
+    indented = as_indented(text) if table.name == "bom" else None
+    rows = CellReader(table, indented or text, form, calendar, rolls, problems).read()
+    return merge_repeats(rows, indented, problems) if indented else rows
 
 
-def _own_sheet(place: _Place, table: Table, problems: list[Problem]) -> str | None:
-    """In a table's own workbook: the sheet named after it, else the first that has cells."""
+def _own_sheet(place: _Place, table: Table, form: Form, problems: list[Problem]) -> str | None:
+    """In a table's own workbook: the sheet named after it, else the one that has its headers."""
     if not place.file.name.lower().endswith(".xlsx"):
         return None
     sheets = sheet_names(place.file)
     named = next((sheet for sheet in sheets if table_named(sheet) == table.name), None)
     if named or len(sheets) == 1:
         return named
-    filled = [sheet for sheet in sheets if not read_grid(place.file, sheet).cells.is_empty()]
-    if len(filled) > 1:
-        message = f'Only the first of its sheets with cells, "{filled[0]}", is read.'
+    known = known_headers(table, form)
+    scores = {sheet: header_scores(read_grid(place.file, sheet), known) for sheet in sheets}
+    fitting = [sheet for sheet in sheets if any(found for found, _ in scores[sheet])]
+    best = max(fitting, key=lambda sheet: max(scores[sheet]), default=None)
+    if len(fitting) > 1:
+        message = f'Several sheets have its columns, and only "{best}" is read.'
         cure = f"Name the right one {table.name}."
         problems.append(Problem(str(place), message, cure, is_warning=True))
-    return None
+    return best

@@ -37,7 +37,7 @@ def flag_rows(
 def shown(value: Any) -> str | None:
     if value is None:
         return None
-    text = " ".join(spell(value).splitlines())
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in spell(value))
     return text if len(text) <= 80 else f"{text[:77]}..."
 
 

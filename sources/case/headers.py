@@ -1,5 +1,6 @@
 """Find a grid's header, and name its columns as the table's definition does."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import polars as pl
 
 from ...schemas.problems import BadInput, Problem, suggest
 from ...schemas.table import Table
-from ..cells import simple_name
+from ..cells import DecimalMark, parse_numbers, simple_name
 from ..grid import Grid
 from ..refusal import refuse
 from .findings import flag_rows, listed
@@ -54,13 +55,14 @@ def name_columns(grid: Grid, table: Table, form: Form, problems: list[Problem]) 
     body = grid.cells.with_columns(grid.rows).slice(top + 1)
     # A report printed in pages repeats its header.
     body = body.filter(pl.any_horizontal(pl.col(at).ne_missing(h) for at, h in headers.items()))
+    body = _without_totals(grid.name, body, problems)
 
     places: dict[str, list[str]] = {}
     for at, header in headers.items():
         if header is not None and simple_name(header) in known:
             places.setdefault(known[simple_name(header)], []).append(at)
     if table.name == "bom":
-        _settle_bom_columns(places, headers)
+        _prefer_component_to_item(places, headers)
     used = {at for found in places.values() for at in found}
     spare = {at: header for at, header in headers.items() if header and at not in used}
     missing = [c.name for c in table.columns if c.required and c.name not in places]
@@ -98,11 +100,16 @@ def name_columns(grid: Grid, table: Table, form: Form, problems: list[Problem]) 
     return TextTable(grid.name, cells, grid.delimiter, header_row)
 
 
-def _find_header(grid: Grid, table: Table, known: dict[str, str]) -> int:
-    scores = [
+def header_scores(grid: Grid, known: dict[str, str]) -> list[tuple[int, bool]]:
+    """For each early row: the known headers in it, and whether it is more than a title."""
+    return [
         (len(known.keys() & {simple_name(cell) for cell in row if cell}), sum(map(bool, row)) > 1)
         for row in grid.cells.head(_HEADER_WITHIN_ROWS).iter_rows()
     ]
+
+
+def _find_header(grid: Grid, table: Table, known: dict[str, str]) -> int:
+    scores = header_scores(grid, known)
     if not scores or not max(scores)[0]:
         needed = ", ".join(column.name for column in table.columns if column.required)
         cure = f"Add a row with the columns {needed}, or map yours under [columns.{table.name}]."
@@ -110,9 +117,22 @@ def _find_header(grid: Grid, table: Table, known: dict[str, str]) -> int:
     return scores.index(max(scores))
 
 
-def _settle_bom_columns(places: dict[str, list[str]], headers: dict[str, str]) -> None:
-    if "parent" in places:
-        places.pop("level", None)
+def _without_totals(file: str, body: pl.DataFrame, problems: list[Problem]) -> pl.DataFrame:
+    """A last row that says `Total` goes only if it does add up some column."""
+    cells = body.drop("_row")
+    label = next(filter(None, cells.row(-1)), "") if body.height > 2 else ""
+    if simple_name(label) not in ("total", "totals", "grandtotal", "sum"):
+        return body
+    marks: tuple[DecimalMark, ...] = (".", ",")
+    columns = (parse_numbers(column, mark) for column in cells for mark in marks)
+    if not any(n[-1] and math.isclose(n[-1], n[:-1].sum(), rel_tol=1e-3) for n in columns):
+        return body
+    message = "This row of totals is not read."
+    problems.append(Problem(file, message, row=body["_row"][-1], is_warning=True))
+    return body[:-1]
+
+
+def _prefer_component_to_item(places: dict[str, list[str]], headers: dict[str, str]) -> None:
     # Beside a component column, `item` is a line number or the parent.
     components = places.get("component", [])
     proper = [at for at in components if simple_name(headers[at]) != "item"]

@@ -14,7 +14,21 @@ _LEVEL = re.compile(r"[.*_>+\- ]*L?([0-9]{1,6})(?:\.0)?[. ]*")
 _OUTLINE = re.compile(r"[0-9]+(\.[0-9]+)*\.?")
 
 
-def with_parents(text: TextTable) -> TextTable:
+def as_indented(text: TextTable) -> TextTable | None:
+    """None for a plain list of pairs. A column of parents that the levels belie makes it one."""
+    if "level" not in text.cells.columns:
+        return None
+    if "parent" not in text.cells.columns:
+        return _with_parents(text)
+    try:
+        indented = _with_parents(text)
+    except BadInput:
+        return None
+    written = text.cells["parent", "_row"].drop_nulls()
+    return indented if written.equals(indented.cells["parent", "_row"]) else None
+
+
+def _with_parents(text: TextTable) -> TextTable:
     """Adds `parent`, and `_under`, the parent's own row. Top rows are parents alone."""
     # Some systems indent the id itself with dots.
     cells = text.cells.with_columns(pl.col("component").str.replace(r"^(\. ?){2,}|^\. ", ""))

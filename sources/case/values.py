@@ -21,6 +21,7 @@ from ..cells import (
     parse_span,
     simple_name,
 )
+from ..dates import from_excel_serial
 from .document import toml_value
 
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
@@ -126,7 +127,7 @@ def _read_one(name: str, value: Any) -> Any:
 
 
 def _read_date(value: Any) -> date:
-    if span := parse_span(str(value)):
+    if span := parse_span(str(value)) or (type(value) is int and from_excel_serial(value)):
         return span.first
     either = parse_span(str(value), day_first=True)
     message = "The day and the month could be either way round." if either else "This is no date."
