@@ -1,12 +1,18 @@
 """What the warehouse records about a run itself, beside its inputs and plans."""
 
+import os
 import secrets
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 
+from .problems import Failure
 from .results import OPTION, PERIOD, RESOURCE, result_table
+from .settings import Settings
 from .table import Column, Table
+
+HAS_PLAN = ("optimal", "feasible")
+PUBLISH_VARIABLE = "CAPWRIGHT_PUBLISH"  # holds the address of a PostgreSQL database
 
 RUN_ID = Column("run_id", "text", "The run.")
 
@@ -96,6 +102,68 @@ MIGRATIONS = Table(
 )
 
 
+def default_warehouse() -> Path:
+    return Path(os.environ.get("CAPWRIGHT_WAREHOUSE") or "capwright-warehouse")
+
+
 def utc_now() -> datetime:
     """Without a zone, as the warehouse stores it."""
     return datetime.now(UTC).replace(tzinfo=None)
+
+
+def new_run_id(started_at: datetime) -> str:
+    """Sorts by time, and holds none of the user's text, so it is safe in a path."""
+    return f"{started_at:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
+
+
+@dataclass(frozen=True)
+class Run:
+    """A row of `results.runs`."""
+
+    run_id: str
+    case_name: str
+    status: str
+    started_at: datetime
+    finished_at: datetime | None
+    input_hash: str
+    capwright_version: str
+    highs_version: str
+    scenario_count: int
+    calendar_start: date
+    period_length: str
+    currency: str
+    case_path: str
+    previous_run_id: str | None = None
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """What `plan_capacity` returns. The plans themselves are in the warehouse."""
+
+    run_id: str
+    case_name: str
+    warehouse: Path
+    settings: Settings = field(repr=False)  # of the base scenario
+    statuses: dict[str, int]  # how many scenarios ended in each
+    solved: int  # by this call: fewer than all after a resume, and none if unchanged
+    unchanged: bool = False  # if so, `run_id` is the earlier run that still stands
+    seconds: dict[str, float] = field(default_factory=dict)  # by phase
+
+    @property
+    def without_plan(self) -> int:
+        return sum(n for status, n in self.statuses.items() if status not in HAS_PLAN)
+
+
+class ScenariosWithoutPlan(Failure):
+    """The run is stored and published, but it was strict, or every scenario failed."""
+
+    def __init__(self, summary: RunSummary) -> None:
+        super().__init__(summary)
+        self.summary = summary
+
+    def __str__(self) -> str:
+        total = sum(self.summary.statuses.values())
+        return (
+            f"Run {self.summary.run_id} has no plan for {self.summary.without_plan:,} of its "
+            f"{total:,} scenarios. The table results.diagnoses says why."
+        )

@@ -20,7 +20,6 @@ DATABASE = "warehouse.duckdb"
 DEFAULT_WAIT_SECONDS = 120.0
 DEFAULT_MEMORY_LIMIT = "256MB"
 
-_OFFLINE = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
 _HOLDER = re.compile(r"held in (?P<program>.+?) \(PID (?P<pid>\d+)\)")
 _log = logging.getLogger(__name__)
 
@@ -30,7 +29,7 @@ class WarehouseBusy(Failure):
 
 
 class WarehouseHeld(WarehouseBusy):
-    """That process is not Capwright's, and may hold it for ever."""
+    """That process is not one of Capwright's, and may hold it for ever."""
 
 
 @contextmanager
@@ -40,7 +39,7 @@ def writing(folder: Path, wait: bool = True) -> Iterator[Connection]:
     A transaction that is still open at the end is rolled back.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    with _turn(folder, wait), _explained(folder):
+    with _turn(folder, wait), explained(folder / DATABASE):
         if (folder / DATABASE).exists():
             # Read-only first: opening to write could already change a newer version's file.
             with _open(folder, read_only=True, wait=wait) as connection:
@@ -60,7 +59,7 @@ def reading(folder: Path, wait: bool = True) -> Iterator[Connection]:
     with ExitStack() as stack:
         if os.access(folder, os.W_OK):
             stack.enter_context(_turn(folder, wait))
-        stack.enter_context(_explained(folder))
+        stack.enter_context(explained(folder / DATABASE))
         connection = stack.enter_context(_open(folder, read_only=True, wait=wait))
         refuse_newer(format_version(connection), folder)
         yield connection
@@ -75,7 +74,7 @@ def in_memory() -> Connection:
 
 def scratch() -> Connection:
     """An in-memory database with no tables."""
-    return _quiet(duckdb.connect(config={**_OFFLINE}))
+    return _connect(":memory:", temp_directory="")
 
 
 def no_warehouse(folder: Path) -> Failure:
@@ -85,12 +84,26 @@ def no_warehouse(folder: Path) -> Failure:
     )
 
 
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turns DuckDB's errors of disk and memory into ones that name the place and the cure."""
+    try:
+        yield
+    except duckdb.OutOfMemoryException as error:
+        cure = f"Set CAPWRIGHT_MEMORY_LIMIT higher (it defaults to {DEFAULT_MEMORY_LIMIT})."
+        raise Failure(f"{path} needs more memory. {cure}") from error
+    except (duckdb.OperationalError, duckdb.FatalException) as error:
+        reason = str(error).partition("\n")[0].rstrip(".")
+        cure = "Check that the disk has room, and that the file is a warehouse's that you may use."
+        raise Failure(f"{path}: {reason}. {cure}") from error
+
+
 def _create(folder: Path) -> None:
     # Under another name until it is whole: DuckDB cannot open a file cut short by a crash.
     draft = folder / f"new-{DATABASE}"
     for leftover in folder.glob(f"{draft.name}*"):
         leftover.unlink()
-    with _quiet(duckdb.connect(draft, config={**_OFFLINE})) as connection:
+    with _connect(draft) as connection:
         migrate(connection)
         connection.execute("CHECKPOINT")
     draft.rename(folder / DATABASE)
@@ -116,10 +129,12 @@ def _turn(folder: Path, wait: bool) -> Iterator[None]:
 def _open(folder: Path, read_only: bool, wait: bool) -> Connection:
     path, patience = folder / DATABASE, _wait_seconds() if wait else 0.0
     limit = os.environ.get("CAPWRIGHT_MEMORY_LIMIT") or DEFAULT_MEMORY_LIMIT
+    # Each thread buffers rows of its own, so many would not fit under the limit.
+    threads = min(2, os.cpu_count() or 1)
     deadline, named = time.monotonic() + patience, ""
     while True:
         try:
-            return _quiet(duckdb.connect(path, read_only, {**_OFFLINE, "memory_limit": limit}))
+            return _connect(path, read_only, memory_limit=limit, threads=threads)
         except (duckdb.IOException, duckdb.ConnectionException) as error:
             holder = _holder(error)
         if time.monotonic() >= deadline:
@@ -152,18 +167,7 @@ def _wait_seconds() -> float:
         raise Failure(f"CAPWRIGHT_WAIT_SECONDS is {text!r}. Give a number of seconds.") from None
 
 
-def _quiet(connection: Connection) -> Connection:
+def _connect(path: Path | str, read_only: bool = False, **settings: str | int) -> Connection:
+    offline = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
+    connection = duckdb.connect(path, read_only, {**offline, **settings})
     return connection.execute("SET enable_progress_bar = false")
-
-
-@contextmanager
-def _explained(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except duckdb.OutOfMemoryException as error:
-        cure = f"Set CAPWRIGHT_MEMORY_LIMIT higher (it defaults to {DEFAULT_MEMORY_LIMIT})."
-        raise Failure(f"{folder / DATABASE} needs more memory. {cure}") from error
-    except (duckdb.OperationalError, duckdb.FatalException) as error:
-        reason = str(error).partition("\n")[0]
-        cure = "Check that the disk has room, and that the file is a warehouse you may use."
-        raise Failure(f"{folder / DATABASE}: {reason.rstrip('.')}. {cure}") from error

@@ -1,26 +1,38 @@
 """SQL that states the catalog: tables, comments and the `latest` views."""
 
+import glob
 from collections.abc import Iterator
+from pathlib import Path
 
 from ..schemas.public_data import LINEAGE_TABLES
 from ..schemas.table import Table
 from .catalog import RESULT_TABLES, SCHEMA_DOCS, all_tables
 
 # By start, so that an old run resumed late does not displace one made from fresher inputs.
-_NEWEST_RUNS = """SELECT * FROM results.runs WHERE status = 'complete'
-QUALIFY row_number() OVER (PARTITION BY case_name ORDER BY started_at DESC, run_id DESC) = 1"""
+# PostgreSQL reads this too.
+_NEWEST_RUNS = """SELECT DISTINCT ON (case_name) * FROM results.runs WHERE status = 'complete'
+ORDER BY case_name, started_at DESC, run_id DESC"""
 
 
 def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+def glob_literal(path: Path, pattern: str = "") -> str:
+    """DuckDB reads every path as a pattern, so `[`, `*` and `?` in a folder's name are escaped."""
+    return literal(glob.escape(path.absolute().as_posix()) + pattern)
+
+
 def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def column_list(table: Table) -> str:
-    return ", ".join(identifier(column.name) for column in table.columns)
+def with_every_column(table: Table, query: str | None) -> str:
+    """The rows of `query` in the columns of `table`; those that older runs lack are null."""
+    typed = ", ".join(f"CAST(NULL AS {c.sql_type}) AS {identifier(c.name)}" for c in table.columns)
+    empty = f"SELECT {typed} WHERE false"
+    names = ", ".join(identifier(column.name) for column in table.columns)
+    return f"SELECT {names} FROM ({empty} UNION ALL BY NAME {query})" if query else empty
 
 
 def create_table(schema: str, table: Table) -> str:

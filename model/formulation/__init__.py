@@ -1,1 +1,17 @@
-"""The mathematics."""
+"""The one statement of the mathematics: a module for each subject, each with its `declare`."""
+
+from ..arrays import Flags
+from ..inputs import Inputs
+from . import capacity, demand, finance, labor, objectives, stock, substitution, trading
+from .formulation import Formulation
+
+#: In the order of the model's page.
+SUBJECTS = (demand, substitution, stock, capacity, labor, trading, finance, objectives)
+
+
+def formulate(inputs: Inputs, kept: Flags) -> Formulation:
+    formulation = Formulation(inputs, kept)
+    # Demand comes last: the others may ask it to track an item's need.
+    for subject in sorted(SUBJECTS, key=lambda module: module is demand):
+        subject.declare(formulation)
+    return formulation

@@ -1,1 +1,1 @@
-"""Result tables."""
+"""From solved arrays to result tables."""

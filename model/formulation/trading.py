@@ -1,0 +1,42 @@
+"""Sales and costs
+
+For the firm's items only. One of the firm's items that goes into another is not bought.
+
+    revenue[t]         = sum_i price[i,t] * sold[i,t]
+    material_cost[t]   = sum over the firm's parents p and outside c of price[c,t] * use[p,c,t]
+    production_cost[t] = sum_i unit_cost[i,t] * made[i,t]
+    holding_cost[t]    = sum_i holding_cost[i,t] * stock[i,t]
+"""
+
+import numpy as np
+
+from .. import paths
+from ..arrays import Floats
+from ..inputs import Inputs
+from .demand import MADE, driver
+from .formulation import Formulation
+from .stock import STOCK
+
+
+def declare(f: Formulation) -> None:
+    firm = f.tree.firm
+    bill = f.tree.bill[firm]
+    bought = np.unique(bill.indices).astype(np.int64)
+
+    def materials(inputs: Inputs) -> Floats:
+        prices = paths.purchase_price(inputs, bought)
+        return np.stack([bill[:, bought] @ scenario for scenario in prices])
+
+    price = f.numbers("price", lambda inputs: paths.item_path(inputs, "price", firm))
+    unit_cost = f.numbers("unit_cost", lambda inputs: paths.item_path(inputs, "unit_cost", firm))
+    holding = f.numbers("holding_cost", lambda inputs: paths.item_path(inputs, "holding_cost", firm))
+    material = f.numbers("materials_per_unit", materials)
+
+    def declare_item(n: int, item: int) -> None:
+        f.add("revenue", lambda t: price[n, t] * f.total(("ordered", item), t))
+        f.add("material_cost", lambda t: material[n, t] * driver(f, item, t))
+        f.add("production_cost", lambda t: unit_cost[n, t] * f.of(MADE, item)[t])
+        f.add("holding_cost", lambda t: holding[n, t] * f.of(STOCK, item)[t])
+
+    for n, item in enumerate(firm.tolist()):
+        declare_item(n, item)

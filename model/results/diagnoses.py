@@ -1,0 +1,69 @@
+"""Findings in a planner's words."""
+
+from typing import Any
+
+import numpy as np
+
+from ...schemas.calendar import Calendar
+from ...schemas.wording import limit_name, number
+from ..solver.elastic import Finding
+
+Record = dict[str, Any]
+
+_SHORT = "{limit} is {amount} short{when}"
+_INFEASIBLE = {
+    "labor": "{limit} is {amount} hours short{when}",
+    "safety_stock": "{item}: stock falls {amount} below safety stock{when}",
+    "min_fill_rate": "{item}: {amount} of the demand that must be served cannot be{when}",
+    "payback_required": "debt of {amount} cannot be paid back{when}",
+    "min_count": "{limit} must be {amount} lower",
+    "max_count": "{limit} must be {amount} higher",
+}
+_UNLIMITED = {
+    "size": "{item}: nothing limits the size of {option}, and every unit built adds worth. "
+    "Give it a max_size, set a budget, or check that it is not written off at more than it costs",
+    "debt": "nothing limits debt, and borrowing in order to lend pays. Set a credit_limit",
+}
+_BROKEN = {
+    "supply": "in the full model, {item} runs up to {amount} short, first{when}",
+    "labor": "in the full model, {limit} is up to {amount} hours short, first{when}",
+}
+
+
+def infeasible(calendar: Calendar, scenario_id: int, remedy: int, finding: Finding) -> Record:
+    wording = _INFEASIBLE.get(finding.name, _SHORT)
+    return _record(calendar, scenario_id, "infeasible", finding, wording) | {"remedy": remedy}
+
+
+def unbounded(calendar: Calendar, scenario_id: int, finding: Finding) -> Record:
+    wording = _UNLIMITED.get(finding.name, "{limit} is unlimited, and every unit adds worth")
+    return _record(calendar, scenario_id, "unbounded", finding, wording)
+
+
+def broken(calendar: Calendar, scenario_id: int, finding: Finding) -> Record:
+    wording = _BROKEN.get(finding.name, "in the full model, {limit} is broken by {amount}{when}")
+    return _record(calendar, scenario_id, "reduction", finding, wording)
+
+
+def failed(scenario_id: int, reason: str) -> Record:
+    return {"scenario_id": scenario_id, "kind": "failed", "message": reason}
+
+
+def _record(calendar: Calendar, scenario_id: int, kind: str, finding: Finding, wording: str) -> Record:
+    subject, period = finding.subject, None if finding.period < 0 else finding.period
+    keys = {"item": subject.item, "labor_class": subject.labor_class, "option": subject.option}
+    message = wording.format(
+        limit=limit_name(finding.name, **keys),
+        amount=number(finding.amount),
+        when="" if period is None else f" in {calendar.label(period)}",
+        **keys,
+    )
+    return {
+        "scenario_id": scenario_id,
+        "kind": kind,
+        "constraint_name": finding.name,
+        "period": period,
+        "amount": finding.amount if np.isfinite(finding.amount) else None,
+        "message": message,
+        **keys,
+    }

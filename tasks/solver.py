@@ -1,0 +1,38 @@
+"""A case, ready to solve its batches. Without Prefect, so that a worker starts quickly."""
+
+import pickle
+import threading
+from collections.abc import Callable
+from importlib.metadata import version
+
+from ..model.solve import solve_batch
+from ..schemas.batch import Batch
+from ..schemas.case import Case
+from ..schemas.problems import Failure
+from ..schemas.results import Results
+
+Solver = Callable[[Batch], Results]
+
+# The model keeps its solver warm between batches, and a Dask worker may have several threads.
+_one_at_a_time = threading.Lock()
+
+
+class CaseSolver:
+    def __init__(self, case: Case) -> None:
+        self._case = case
+
+    def __call__(self, batch: Batch) -> Results:
+        with _one_at_a_time:
+            return solve_batch(self._case, batch)
+
+
+def versions() -> dict[str, str]:
+    """What a run's numbers depend on, besides its inputs."""
+    return {"capwright_version": version("capwright"), "highs_version": version("highspy")}
+
+
+def unpack_solver(packed_case: bytes, expected: dict[str, str]) -> CaseSolver:
+    """On another machine, which must not solve by other mathematics than the run records."""
+    if (found := versions()) != expected:
+        raise Failure(f"A worker has {found}, and this machine {expected}. Install the same.")
+    return CaseSolver(pickle.loads(packed_case))

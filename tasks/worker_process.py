@@ -1,0 +1,48 @@
+"""A solve worker. It reads a case and then batches from its input, and writes back their results.
+
+It ends as soon as its input does, even in mid-solve, so it never outlives the flow.
+"""
+
+import os
+import pickle
+import sys
+import threading
+from queue import SimpleQueue
+
+
+def main() -> None:
+    # Whatever a library prints must not land among the results.
+    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    requests: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=_read_requests, args=(requests,), daemon=True).start()
+
+    def reply(message: object) -> None:
+        pickle.dump(message, replies, pickle.HIGHEST_PROTOCOL)
+        replies.flush()
+
+    try:
+        from .solver import CaseSolver
+
+        solver = CaseSolver(pickle.loads(requests.get()))
+        reply(True)
+        while True:
+            reply(solver(pickle.loads(requests.get())))
+    except BrokenPipeError:
+        pass
+    except Exception as error:
+        reply(f"{type(error).__name__}: {error}")
+    os._exit(1)
+
+
+def _read_requests(requests: SimpleQueue[bytes]) -> None:
+    # Each request is wrapped as bytes, so that this thread never waits on an import.
+    try:
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
+    except (EOFError, pickle.UnpicklingError):
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
