@@ -4,7 +4,7 @@ FOLDERS := cli examples flows model report schemas sources tasks warehouse
 export PREFECT_SERVER_ANALYTICS_ENABLED := false
 export DO_NOT_TRACK := 1
 
-.PHONY: demo test lint types wheel-check docs bench constraints
+.PHONY: demo test lint types wheel-check docs bench constraints warehouse-format
 
 demo: .venv/installed
 	test -d demo || $(BIN)/capwright init demo
@@ -32,6 +32,10 @@ docs: .venv/installed
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/run.py $(ONLY)
+
+# After a change to the definition of a table.
+warehouse-format: .venv/installed
+	PYTHONPATH=tests $(BIN)/python tests/warehouse/regenerate.py
 
 constraints: .venv/installed
 	$(BIN)/pip freeze --exclude-editable > constraints.txt

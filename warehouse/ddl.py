@@ -1,12 +1,11 @@
-"""SQL that states the catalog: tables, comments and the `latest` views."""
+"""SQL that states the catalog: comments and the `latest` views."""
 
 import glob
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..schemas.public_data import LINEAGE_TABLES
 from ..schemas.table import Table
-from .catalog import RESULT_TABLES, SCHEMA_DOCS, all_tables
+from .catalog import RESULT_TABLES, all_tables
 
 # By start, so that an old run resumed late does not displace one made from fresher inputs.
 # PostgreSQL reads this too.
@@ -35,12 +34,6 @@ def with_every_column(table: Table, query: str | None) -> str:
     return f"SELECT {names} FROM ({empty} UNION ALL BY NAME {query})" if query else empty
 
 
-def create_table(schema: str, table: Table) -> str:
-    # No keys are declared: DuckDB would hold their indexes in memory and slow every commit.
-    columns = ",\n".join(f"    {identifier(c.name)} {c.sql_type}" for c in table.columns)
-    return f"CREATE TABLE {schema}.{table.name} (\n{columns}\n);"
-
-
 def comments(schema: str, table: Table, kind: str = "TABLE") -> Iterator[str]:
     name = f"{schema}.{table.name}"
     yield f"COMMENT ON {kind} {name} IS {literal(table.doc)};"
@@ -61,15 +54,3 @@ def views_and_comments() -> Iterator[str]:
     for table in RESULT_TABLES.values():
         yield latest_view(table)
         yield from comments("latest", table, "VIEW")
-
-
-def first_migration() -> str:
-    """The text of `0001_runs.sql`. Public data and its lineage come with the second."""
-    tables = [
-        create_table(schema, table)
-        for schema, table in all_tables()
-        if schema != "public_data" and not (schema == "inputs" and table.name in LINEAGE_TABLES)
-    ]
-    heading = "-- Runs, with their files, inputs and results. Once released, this never changes."
-    schemas = "\n".join(f"CREATE SCHEMA {schema};" for schema in SCHEMA_DOCS)
-    return "\n\n".join([heading, schemas, *tables]) + "\n"

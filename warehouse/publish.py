@@ -109,12 +109,17 @@ def refresh_bi_database(warehouse: Path) -> bool:
 def _reveal(folder: Path, warehouse: Path, run_id: str) -> None:
     target = run_folder(warehouse, run_id)
     target.parent.mkdir(parents=True, exist_ok=True)
-    moment = time.time() + (_VISIBLE_DELAY_SECONDS if bi_database(warehouse).exists() else 0)
-    path = folder / RUN_PART / _VISIBLE_FILE
-    pq.write_table(pa.table({"run_id": [run_id], "visible_from_us": [int(moment * 1e6)]}), path)
-    files.sync(path)
-    files.sync(path.parent)
-    files.rename(folder, target)
+    path, delay = folder / RUN_PART / _VISIBLE_FILE, _VISIBLE_DELAY_SECONDS
+    while True:
+        moment = time.time() + delay
+        pq.write_table(pa.table({"run_id": [run_id], "visible_from_us": [int(moment * 1e6)]}), path)
+        for written in (path, path.parent, folder):
+            files.sync(written)
+        if moment - time.time() > _VISIBLE_DELAY_SECONDS / 2:
+            break
+        delay *= 2  # the disk is slow, and the moment must not come before the rename
+    folder.replace(target)
+    files.sync(target.parent)
     time.sleep(max(0, moment - time.time()))
 
 
@@ -137,7 +142,10 @@ def _bi_views(warehouse: Path) -> Iterator[str]:
     yield "CREATE SCHEMA results; CREATE SCHEMA latest;"
     for name, table in RESULT_TABLES.items():
         rows = f"FROM {rows_of(f'*/{name}.parquet')} WHERE run_id IN ({visible})"
-        yield f"CREATE VIEW results.{name} AS {with_every_column(table, rows)};"
+        # A table newer than every run has no file yet, and DuckDB refuses such a pattern.
+        has_files = any(published_folder(warehouse).glob(f"runs/*/{RUN_PART}/{name}.parquet"))
+        query = with_every_column(table, rows if has_files else None)
+        yield f"CREATE VIEW results.{name} AS {query};"
         yield latest_view(table)
         yield from comments("results", table, "VIEW")
         yield from comments("latest", table, "VIEW")
