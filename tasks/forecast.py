@@ -3,16 +3,15 @@
 from pathlib import Path
 
 import polars as pl
-from prefect import task
-from prefect.cache_policies import NONE
 
 from ..schemas.case import Draft
 from ..schemas.public_data import LINEAGE_TABLES
 from ..sources.derive.rules import derive
 from ..warehouse.public_data import Store
+from .step import step
 
 
-@task(name="forecast", cache_policy=NONE)
+@step("forecast")
 def derive_inputs(draft: Draft, warehouse: Path) -> tuple[Draft, dict[str, pl.DataFrame]]:
     """The draft with the rows that `[derive]` asks for, and the tables of their lineage."""
     if "derive" not in draft.document:

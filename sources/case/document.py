@@ -1,8 +1,11 @@
 """The settings as they are written: `case.toml`, a grid file, or a workbook's settings sheet."""
 
+import json
 import re
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from ...schemas.case import RawFile
@@ -27,6 +30,7 @@ _CURES = {
     r"= *\d+[-/.]\d+[-/.]\d+": "Write a date as 2027-01-31.",
     r"= *[^\s\"'\[{]*[^\W\d]": 'Put text in quotes: period = "quarter".',
 }
+_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 _PLAIN_CURE = "Write one setting a line, as name = value, under its [section]."
 
 
@@ -67,6 +71,29 @@ def toml_value(text: str) -> Any:
     return value
 
 
+def typed_value(text: str) -> Any:
+    """As `toml_value`, but `1.200` stays text: nobody writes 1.2 so, and it may mean 1200."""
+    return text if re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", text) else toml_value(text)
+
+
+def inline_toml(value: Any) -> str:
+    """A value on one line, with the keys of its tables in their own order."""
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(toml_pairs(value))} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(inline_toml, value))}]"
+    if isinstance(value, date | float):
+        return str(value)
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def toml_pairs(table: Mapping[str, Any]) -> list[str]:
+    return [
+        f"{key if _BARE_KEY.fullmatch(key) else inline_toml(key)} = {inline_toml(value)}"
+        for key, value in table.items()
+    ]
+
+
 def read_settings_sheet(grid: Grid) -> Document:
     """Rows of setting and value, with a section where the setting's name does not tell it."""
     document, problems = Document(grid.name), []
@@ -81,9 +108,7 @@ def read_settings_sheet(grid: Grid) -> Document:
         if not isinstance(table, dict) or path[-1] in table:
             problems.append(Problem(grid.name, "This is given twice.", "Keep one.", row, place))
             continue
-        # A cell that holds a number never ends in a decimal zero, so `1.200` was typed as text.
-        stays_text = place == "name" or re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", text)
-        table[path[-1]] = text if stays_text else toml_value(text)
+        table[path[-1]] = text if place == "name" else typed_value(text)
         document.rows[place] = row
     if problems:
         raise BadInput(problems)

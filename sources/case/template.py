@@ -1,9 +1,7 @@
 """A case as one workbook, with a note on every column and setting."""
 
 import io
-import json
 from collections.abc import Iterator, Mapping
-from datetime import date
 from typing import Any
 
 import polars as pl
@@ -14,6 +12,7 @@ from ...schemas.inputs import INPUT_TABLES, REQUIRED_TABLES
 from ...schemas.scenarios import spell
 from ...schemas.settings import SECTIONS
 from ...schemas.table import Column, Table
+from .document import inline_toml
 from .values import choices_of, field_of
 
 _LAST_ROW = 1_048_575
@@ -40,7 +39,7 @@ def _add_settings(book: Any, document: Mapping[str, Any], heading: list[str]) ->
     sheet.write_row(top, 0, ("section", "setting", "value", "note"), _header_format(book, True))
     for row, (section, name, value, note) in enumerate(_setting_rows(document), top + 1):
         stays = value is None or isinstance(value, str | int | float)
-        cell = value if stays and value != float("inf") else _inline_toml(value)
+        cell = value if stays and value != float("inf") else inline_toml(value)
         sheet.write_row(row, 0, (section, name, cell, note))
         if section in SECTIONS and (choices := choices_of(name)):
             sheet.data_validation(row, 2, row, 2, {"validate": "list", "source": choices})
@@ -63,20 +62,6 @@ def _setting_rows(document: Mapping[str, Any]) -> Iterator[tuple[str, str, Any, 
                 yield from ((f"scenarios.{name}", key, own, "") for key, own in value.items())
             elif section not in ("files", "columns"):
                 yield section, name, value, ""
-
-
-def _inline_toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        pairs = (
-            f"{key if key.isidentifier() else _inline_toml(key)} = {_inline_toml(inner)}"
-            for key, inner in value.items()
-        )
-        return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_inline_toml, value))}]"
-    if isinstance(value, date | float):
-        return str(value)
-    return json.dumps(value, ensure_ascii=False)
 
 
 def _add_table(book: Any, table: Table, rows: pl.DataFrame) -> None:

@@ -6,6 +6,7 @@ import tomli_w
 
 from ...schemas.case import Case
 from ...schemas.problems import BadInput, Problem
+from .document import toml_pairs
 from .files import SETTINGS_FILES, table_in
 
 
@@ -18,8 +19,11 @@ def write_case(case: Case, folder: Path) -> None:
             raise BadInput([Problem(str(path), "The folder already holds a case.", cure)])
     # Defaults are written too, so that the case outlives a change in them.
     settings = case.settings.model_dump(exclude_none=True)
-    document = {"name": case.name} | settings | case.scenario_tables
-    (folder / "case.toml").write_bytes(tomli_w.dumps(document).encode())
+    lines = [tomli_w.dumps({"name": case.name} | settings)]
+    # The order of the axes numbers the scenarios, and tomli_w would move tables to the end.
+    for section, table in case.scenario_tables.items():
+        lines += [f"[{section}]", *toml_pairs(table), ""]
+    (folder / "case.toml").write_bytes("\n".join(lines).encode())
     for name, frame in case.tables.items():
         if frame.height:
             frame.write_csv(folder / f"{name}.csv")

@@ -42,9 +42,10 @@ def index_path(rule: PathRule, library: Library, scope: Scope, workings: Working
         raise Refused(message, "Give a later date, or a longer series.")
     base = path[0] if quoted is None else index_in(quoted)
     workings.method = "index_trend"
+    when = calendar.label(0) if quoted is None else month_name(quoted)
     workings.steps.append(
         f"Extended the index from {number(history.values[-1])} at that rate. The item's own value "
-        f"holds at {number(base)}, in {calendar.label(0) if quoted is None else month_name(quoted)}."
+        f"holds at {number(base)}, in {when}."
     )
     relative: Floats = path / base
     return relative

@@ -94,7 +94,7 @@ def test_every_problem_comes_in_one_go(errors):
         ({"toml": "[finance]\nborow_rate = 0.2\nlend_rate = 0.1"}, 'mean "borrow_rate"?'),
         ({"toml": "[plan]\ntax_rate = 0.2"}, "Move it under [finance]"),
         ({"toml": "[finanse]\nmarr = 0.2"}, 'Did you mean "finance"?'),
-        ({"toml": "[finance]\nmarr = true"}, "true or false is not a value"),
+        ({"toml": "[finance]\nmarr = true"}, "True or false is not a value"),
         ({"toml": "[finance]\nmarr = nan"}, "finance.marr = nan"),
         ({"toml": '[finance]\ninitial_cash = "1,200"'}, "could be 1200 or 1.2"),
         ({"toml": '[plan]\nobjective = "growht"'}, 'Did you mean "growth"?'),

@@ -59,8 +59,8 @@ def test_text_forms(draft, content):
 
 def test_a_guessed_encoding_is_shown_and_can_be_declared(draft):
     assert '"café"' in only(draft(items=CLEAN.encode("cp1252")))
-    declared = draft('[files]\nencoding = "cp1251"', items="item\nшина\n".encode("cp1251"))
-    assert (rows(declared, "items", "item"), declared.problems) == ([("шина",)], [])
+    declared = draft('[files]\nencoding = "cp1251"', items="item\nшины\n".encode("cp1251"))
+    assert (rows(declared, "items", "item"), declared.problems) == ([("шины",)], [])
 
 
 def test_rows_are_numbered_as_in_the_file(draft):
