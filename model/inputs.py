@@ -21,6 +21,8 @@ class Inputs:
         self._values: dict[tuple[str, str], Floats] = {}
 
     def subset(self, scenarios: Ints | Sequence[int]) -> "Inputs":
+        if np.array_equal(scenarios, np.arange(self.count)):
+            return self
         return Inputs(self.structure, [self.overrides[scenario] for scenario in scenarios])
 
     def setting(self, name: str) -> Floats:

@@ -156,6 +156,13 @@ class Reduction:
         shortfall[suspect] = (-spare[suspect] / np.maximum(needed[suspect], 1e-300)).max(axis=1)
         return Headroom(items, spare, np.where(shortfall > _TOLERANCE, shortfall, 0.0))
 
+    def against_ray(self, ray: Plans) -> Headroom:
+        """Every item left out counts as short: first those that an endless plan draws on."""
+        items = np.flatnonzero(self.limited & ~ray.program.kept)
+        at_rest = Plans(ray.program, ray.inputs, 0 * ray.columns)
+        drawn = (self._need(ray) - self._need(at_rest))[items].sum(axis=2)
+        return Headroom(items, np.zeros((len(items), 1, 0)), 1.0 + (drawn > 0))
+
     @cached_property
     def _explosion(self) -> Explosion:
         return Explosion(self.tree)

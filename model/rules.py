@@ -4,14 +4,17 @@ A rule drops an item's limits, never the item: demand still passes through it, a
 still pays for it. An item with no limits then needs no rows or columns.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
 
+from ..schemas.case import Case
 from ..schemas.wording import count
 from .arrays import Flags
+from .inputs import Inputs
 from .structure import Pin, Structure
 
 _NAMES_SHOWN = 10
@@ -27,6 +30,18 @@ class Step:
     @property
     def detail(self) -> str:
         return describe_removed(self.removed, self.noun)
+
+
+class Shape:
+    """The structure of some scenarios, as written and after the rules."""
+
+    def __init__(self, case: Case, overrides: Mapping[str, Any]) -> None:
+        self.written = Structure.of(case, overrides)
+        self.steps = apply_rules(self.written)
+        self.ruled = self.steps[-1].after if self.steps else self.written
+
+    def inputs(self, overrides: Sequence[Mapping[str, Any]]) -> Inputs:
+        return Inputs(self.ruled, overrides)
 
 
 Outcome = tuple[Structure, list[str], str]

@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import paths
 from ..arrays import Flags, Ints
+from ..structure import Structure
 from .demand import MADE
 from .formulation import Formulation
 from .parts import ONCE, Constraint, Expression, Numbers, Series, Subject, Switch, Variable
@@ -62,8 +63,8 @@ def declare(f: Formulation) -> None:
         declare_item(n, item)
 
 
-def lumpy(f: Formulation) -> Flags:
-    column = f.structure.numbers
+def lumpy(structure: Structure) -> Flags:
+    column = structure.numbers
     least = sum(column("expansions", name) for name in ("min_size", "fixed_cost", "min_count"))
     is_lumpy: Flags = (least > 0) | np.isfinite(column("expansions", "max_count"))
     return is_lumpy
@@ -80,7 +81,7 @@ def _declare_options(f: Formulation) -> None:
     is_free = f.numbers(
         "build_is_free", lambda inputs: 1.0 * (outside | (price.compute(inputs) == 0))
     )
-    is_lumpy, build_times = lumpy(f), f.structure.wholes("expansions", "build_time")
+    is_lumpy, build_times = lumpy(f.structure), f.structure.wholes("expansions", "build_time")
     fixed_costs = f.structure.numbers("expansions", "fixed_cost")
 
     def declare_option(n: int, row: int, item: int) -> None:

@@ -6,6 +6,8 @@ import numpy as np
 
 from ...schemas.calendar import Calendar
 from ...schemas.wording import limit_name, number
+from ..audit import Breach
+from ..formulation.parts import Subject
 from ..solver.elastic import Finding
 
 Record = dict[str, Any]
@@ -25,8 +27,8 @@ _UNLIMITED = {
     "debt": "nothing limits debt, and borrowing in order to lend pays. Set a credit_limit",
 }
 _BROKEN = {
-    "supply": "in the full model, {item} runs up to {amount} short, first{when}",
-    "labor": "in the full model, {limit} is up to {amount} hours short, first{when}",
+    "supply": "{item} runs up to {amount} short{first}",
+    "labor": "{limit} is up to {amount} hours short{first}",
 }
 
 
@@ -40,9 +42,16 @@ def unbounded(calendar: Calendar, scenario_id: int, finding: Finding) -> Record:
     return _record(calendar, scenario_id, "unbounded", finding, wording)
 
 
-def broken(calendar: Calendar, scenario_id: int, finding: Finding) -> Record:
-    wording = _BROKEN.get(finding.name, "in the full model, {limit} is broken by {amount}{when}")
-    return _record(calendar, scenario_id, "reduction", finding, wording)
+def broken(calendar: Calendar, scenario_id: int, breach: Breach) -> Record:
+    wording = _BROKEN.get(breach.name, "{limit} is off by up to {amount}{first}")
+    subject = Subject(0, breach.item, breach.labor_class, breach.option)
+    finding = Finding(breach.name, subject, breach.period, breach.amount)
+    return _record(calendar, scenario_id, "reduction", finding, "in the full model, " + wording)
+
+
+def unsound(calendar: Calendar, breach: Breach) -> str:
+    message: str = broken(calendar, 0, breach)["message"]
+    return "the plan failed its audit: " + message.removeprefix("in the full model, ")
 
 
 def failed(scenario_id: int, reason: str) -> Record:
@@ -56,6 +65,7 @@ def _record(calendar: Calendar, scenario_id: int, kind: str, finding: Finding, w
         limit=limit_name(finding.name, **keys),
         amount=number(finding.amount),
         when="" if period is None else f" in {calendar.label(period)}",
+        first="" if period is None else f", first in {calendar.label(period)}",
         **keys,
     )
     return {

@@ -8,13 +8,14 @@ from ..arrays import Ints
 from ..formulation import formulate
 from ..inputs import Inputs
 from ..reduction import Reduction, limited_items
-from ..rules import Step, describe_removed
+from ..rules import Shape, describe_removed
 from ..solver.program import Program
 from .rows import Labels, arrow_table
 
 
 class Reductions:
-    def __init__(self, written: Inputs, steps: list[Step], reduction: Reduction) -> None:
+    def __init__(self, shape: Shape, reduction: Reduction) -> None:
+        steps, written = shape.steps, Inputs(shape.written, reduction.inputs.overrides)
         self._steps, self._reduction = steps, reduction
         self._calendar, self._is_exact = written.settings.calendar, written.settings.reduce.exact
         stages = [written, *(Inputs(step.after, written.overrides) for step in steps)]

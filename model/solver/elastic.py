@@ -86,8 +86,8 @@ def remedies(scaled: Scaled, program: LinearProgram, limits: Solver) -> list[Rem
     return found
 
 
-def without_end(scaled: Scaled, scenario: int, program: LinearProgram) -> list[Finding]:
-    """The decisions that add worth however far they are pushed."""
+def without_end(scaled: Scaled, scenario: int, program: LinearProgram) -> tuple[list[Finding], Floats]:
+    """The decisions that add worth however far they are pushed, and the direction of that."""
     width = program.pattern.column_count
     lower = np.where(np.isfinite(program.lower), 0.0, -np.inf)
     upper = np.where(np.isfinite(program.upper), 0.0, np.inf)
@@ -106,7 +106,7 @@ def without_end(scaled: Scaled, scenario: int, program: LinearProgram) -> list[F
     ]
     # Money only follows, unless it is all that moves.
     of_items = [finding for finding in moving if finding.subject.item is not None]
-    return of_items or [finding for finding in moving if finding.name == "debt"]
+    return of_items or [finding for finding in moving if finding.name == "debt"], ray.values
 
 
 def _rank(block: Block) -> int:
