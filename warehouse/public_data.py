@@ -112,7 +112,7 @@ def _find_load(connection: Connection, sha256: str) -> Load | None:
 
 
 def _store(connection: Connection, download: Download) -> tuple[Load, int]:
-    """The load, and the number of rows that it added."""
+    """The load, and the number of observations that it added."""
     next_id = connection.execute("SELECT coalesce(max(load_id), 0) + 1 FROM public_data.loads")
     load_id = next_id.fetchall()[0][0]
     observations = _Observations(connection, load_id, download.source)
@@ -122,7 +122,7 @@ def _store(connection: Connection, download: Download) -> tuple[Load, int]:
         rows_read += batch.rows.height if batch.layout == layout else 0
         rows = observations.changes_in(batch.rows) if batch.table is OBSERVATIONS else batch.rows
         _append(connection, f"{batch.table.name}_history", rows, load_id)
-        added += rows.height
+        added += rows.height if batch.table is OBSERVATIONS else 0
     _append(connection, LOAD_SERIES.name, observations.spans, load_id)
     now = datetime.now(UTC).replace(tzinfo=None)
     connection.execute(

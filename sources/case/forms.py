@@ -28,8 +28,7 @@ def read_forms(document: Document, problems: list[Problem]) -> dict[str, Form]:
     for name in columns.keys() - INPUT_TABLES.keys():
         cure = suggest(name, INPUT_TABLES) or "Name a table, as in [columns.items]."
         problems.append(document.problem(f"columns.{name}", "There is no such table.", cure))
-    general = {name: value for name, value in files.items() if name not in INPUT_TABLES}
-    shared = dict(_options(document, "files", general, problems))
+    shared = _shared_options(document, files, problems)
     forms = {}
     for name in INPUT_TABLES:
         own = _table(document, f"files.{name}", files, problems)
@@ -37,6 +36,19 @@ def read_forms(document: Document, problems: list[Problem]) -> dict[str, Form]:
         mapping = _table(document, f"columns.{name}", columns, problems)
         forms[name] = Form(**options, headers=dict(_headers(document, name, mapping, problems)))
     return forms
+
+
+def general_form(values: dict[str, Any]) -> Form:
+    """What `[files]` says of every file. `read_forms` reports its faults."""
+    document = Document("", values)
+    return Form(**_shared_options(document, _table(document, "files", values, []), []))
+
+
+def _shared_options(
+    document: Document, files: dict[str, Any], problems: list[Problem]
+) -> dict[str, Any]:
+    general = {name: value for name, value in files.items() if name not in INPUT_TABLES}
+    return dict(_options(document, "files", general, problems))
 
 
 def _table(

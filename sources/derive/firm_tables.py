@@ -1,9 +1,11 @@
 """The firm's own numbers over time: its sales by item, or its view of final demand by sector."""
 
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from decimal import Decimal
 
 import numpy as np
 import polars as pl
@@ -11,7 +13,9 @@ import polars as pl
 from ...schemas.case import RawFile
 from ...schemas.problems import BadInput, Problem, suggest
 from ...schemas.public_data import MONTHS_IN
-from ..cells import simple_name
+from ..case.forms import Form
+from ..case.ids import KEEP_AS_TEXT
+from ..cells import is_ambiguous, simple_name
 from ..dates import Span, parse_span
 from ..grid import Grid, read_grid
 from ..public.block import Block
@@ -22,6 +26,7 @@ from .workings import Workings
 
 _TIMES = ("period", "date", "periodstart", "day", "week", "weekending", "month", "quarter", "year")
 _AMOUNTS = ("quantity", "finaldemand", "qty", "units", "demand", "sales", "volume", "value")
+_TOTAL = r"(?i)^(grand |sub-?)?totals?:?$"
 _DAY = timedelta(days=1)
 
 
@@ -37,18 +42,34 @@ class FirmTable:
     has_breakdown: bool  # more columns, such as a region, so that rows may share a period
     warnings: tuple[Problem, ...]
 
-    def history(self, owner: str, workings: Workings) -> History:
-        is_own = (self.owners == owner).fill_null(self.owners.null_count() == len(self.owners))
-        if not is_own.any():
-            cure = suggest(owner, self.owners.drop_nulls().unique()) or "Add its rows."
-            refuse(self.block.name, f'There is no row for the {self.owner_column} "{owner}".', cure)
+    def history(self, owner: str, workings: Workings, known: Collection[str] = ()) -> History:
+        """`known` are the ids that stand for themselves, however like the owner's they look."""
+        is_own = self._rows_of(owner, known, workings)
         spans = [span for span, own in zip(self.spans, is_own, strict=True) if own]
         amounts = self.amounts.filter(is_own).to_list()
         days = {span.first for span in self.spans}
         is_dated = all(span.first == span.last for span in self.spans)
         if is_dated and len(set(map(month_number, days))) < len(days):
             return self._by_day(spans, amounts, sorted(days), workings)
-        return self._by_period(spans, amounts, self.block.keep(is_own), owner)
+        history = self._by_period(spans, amounts, self.block.keep(is_own), owner)
+        if len(spans) > len(history.values):
+            workings.steps.append("Added up the rows of each period.")
+        return history
+
+    def _rows_of(self, owner: str, known: Collection[str], workings: Workings) -> pl.Series:
+        if self.owners.has_nulls():  # there is no such column
+            return self.owners.is_null()
+        written = self.owners.unique().sort().to_list()
+        alike = [text for text in written if text not in (owner, *known) and _alike(text, owner)]
+        if owner not in written and len(alike) == 1 and _number(owner) is not None:
+            workings.warn(f'Read "{alike[0]}" in {self.block.name} as "{owner}".', KEEP_AS_TEXT)
+            return self.owners == alike[0]
+        message = f'This looks like "{owner}", whose history would lack this row.'
+        self.block.refuse_where(self.owners.is_in(alike), self.owners, message, "Spell it so.")
+        if owner not in written:
+            cure = suggest(owner, written) or "Add its rows."
+            refuse(self.block.name, f'There is no row for the {self.owner_column} "{owner}".', cure)
+        return self.owners == owner
 
     def _by_period(self, spans: list[Span], amounts: list[float], own: Block, who: str) -> History:
         months = np.array([month_number(span.first) for span in spans])
@@ -100,11 +121,11 @@ class FirmTable:
         return History(first, 1, np.array([totals[month] for month in range(first, end)]))
 
 
-def read_table(file: RawFile, owner: str, in_the_past: bool) -> FirmTable:
+def read_table(file: RawFile, owner: str, in_the_past: bool, form: Form) -> FirmTable:
     """Takes a row per period, or a column per period. `owner` is the column that may name rows."""
-    grid = read_grid(file)
-    block = replace(Block.under_header(grid, _header(grid, owner)), is_published=False)
-    block = block.without_notes()
+    grid = read_grid(file, encoding=form.encoding)
+    block = Block.under_header(grid, _header(grid, owner))
+    block = _without_total(replace(block, is_published=False, decimal=form.decimal).without_notes())
     if not any(map(block.has, _AMOUNTS)):
         long = _unpivoted(block, owner)
         others = sum(parse_span(header) is None for header in block.cells.columns) - 1
@@ -119,9 +140,36 @@ def read_table(file: RawFile, owner: str, in_the_past: bool) -> FirmTable:
     if block.has(owner):
         long.required(owner)
     cells = long.required("quantity")
+    if grid.delimiter is None:
+        # A workbook's own numbers have no comma and no trailing zero, so these were typed as text.
+        is_text = is_ambiguous(cells) & cells.str.contains(",|0$")
+        message = "This is text, which could have a decimal mark or a thousands separator."
+        long.refuse_where(is_text, cells, message, "Enter it as a number.")
     amounts = replace(long, cells=cells.to_frame()).numbers(cells)
-    spans = read_spans(long, long.text("period"), in_the_past)
+    day_first = form.date_order == "day_first" if form.date_order else None
+    spans = read_spans(long, long.text("period"), in_the_past, day_first)
     return FirmTable(long, owner, long.text(owner), spans, amounts, others > 0, grid.warnings)
+
+
+def _alike(one: str, other: str) -> bool:
+    """The same but for case, spaces or punctuation, or the same as numbers."""
+    if _number(one) is not None and _number(other) is not None:
+        return _number(one) == _number(other)
+    return simple_name(one) == simple_name(other)
+
+
+def _number(text: str) -> Decimal | None:
+    return Decimal(text) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text) else None
+
+
+def _without_total(block: Block) -> Block:
+    """A last row of totals is dropped. A subtotal would be counted twice, and is refused."""
+    if block.cells.height and re.match(_TOTAL, next(filter(None, block.cells.row(-1)), "")):
+        block = block.keep(block.rows != block.rows[-1])
+    for cells in block.cells:
+        is_total = cells.str.contains(_TOTAL).fill_null(False)
+        block.refuse_where(is_total, cells, "This row adds up others.", "Delete it.")
+    return block
 
 
 def _header(grid: Grid, owner: str) -> int:

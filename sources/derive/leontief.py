@@ -27,7 +27,7 @@ def industry_growth(
     coefficients = _coefficients(industry, sectors, library, workings)
     output = np.zeros(scope.last_period + 1)
     for sector in sectors:
-        final_demand = macro.history(sector, workings)
+        final_demand = macro.history(sector, workings, sectors)
         output += coefficients[sector] * _by_period(final_demand, sector, macro, scope)
     if output[0] <= 0 or (output < 0).any():
         message = f"These sectors ask for no output of {industry}, or for less than none."

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +14,15 @@ from ...schemas.case import Draft, RawFile
 from ...schemas.derive import DemandRule, GrowthRule, PathRule, WageRule
 from ...schemas.problems import BadInput, Failure, Problem
 from ...schemas.public_data import LINEAGE_TABLES, PublicStore
+from ..case.forms import Form, general_form
 from ..public.archives import members
 from ..public.declared import Declared, read_rules, read_sources
 from ..public.ingest import case_files, find
+from ..public.periods import month_number
 from .demand import forecast_demand
 from .filling import Filling
 from .firm_tables import FirmTable, read_table
-from .history import before_plan, public_history
+from .history import before_plan, month_name, public_history
 from .leontief import industry_growth
 from .library import Library
 from .scope import scope_of
@@ -46,7 +49,8 @@ def derive(
     rules = read_rules(draft, draft.problems)
     if rules and draft.settings is not None and "items" in draft.tables:
         scope = scope_of(draft, draft.settings, overrides or {})
-        work = _Work(draft.folder, _library(draft, store, stored), scope, Filling(draft.tables))
+        library, form = _library(draft, store, stored), general_form(draft.document)
+        work = _Work(draft.folder, form, library, scope, Filling(draft.tables))
         for declared in rules:
             draft.problems += work.carry_out(declared, draft.file_of["settings"], lineage)
         lineage["history_files"] = [
@@ -75,6 +79,7 @@ def _library(draft: Draft, store: PublicStore, stored: PublicStore | None) -> Li
 @dataclass
 class _Work:
     folder: Path
+    form: Form
     library: Library
     scope: Scope
     filling: Filling
@@ -130,7 +135,12 @@ class _Work:
         elif rule.history:
             sales = self._firm_table(rule.history, "item")
             workings.series_id, workings.source = rule.item, sales.block.name
-            history = before_plan(sales.history(rule.item, workings), calendar, workings)
+            items = set(self.filling.tables["items"]["item"])
+            history = before_plan(sales.history(rule.item, workings, items), calendar, workings)
+            if history.end > month_number(date.today()):
+                last = month_name(history.end - 1)
+                message = f"{sales.block.name} runs to the end of {last}, which is not over yet."
+                workings.warn(message, "Remove the rows that count only part of a period.")
             forecast_demand(rule, history, self.scope, workings)
         elif rule.final_demand and rule.industry and rule.quantity:
             macro = self._firm_table(rule.final_demand, "sector")
@@ -148,7 +158,9 @@ class _Work:
                 raise Refused(f"{name} is not one file.", "Name a single table.")
             self.files[name] = parts[0].whole()
         if (name, owner) not in self._tables:
-            self._tables[name, owner] = read_table(self.files[name], owner, owner == "item")
+            self._tables[name, owner] = read_table(
+                self.files[name], owner, owner == "item", self.form
+            )
         return self._tables[name, owner]
 
 

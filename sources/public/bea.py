@@ -7,13 +7,14 @@ import polars as pl
 from ...schemas.public_data import REQUIREMENTS, Batch
 from ..grid import Grid
 from ..refusal import refuse
-from .block import Block
+from .block import DOWNLOAD_AGAIN, Block
 
 _TOP_ROWS = 12
 _SHAPE = re.compile(r"(industry|commodity)[ -]by[ -](industry|commodity)")
 _KIND = re.compile(r"(domestic direct|direct domestic|direct|domestic|total) requirements")
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
-_TOTAL = r"^T0\d\d$"
+_CODE = r"^[\w.]{1,8}$"
+_TOTAL = r"(?i)^(T0\d\d$|total)"
 _ZERO = ("...", "…", "---")
 
 
@@ -35,6 +36,8 @@ def read(grid: Grid, sheet: str | None) -> Batch:
 
     codes = dict(zip(grid.cells.columns[2:], grid.cells.row(header)[2:], strict=True))
     sectors = {place: code for place, code in codes.items() if code and not re.match(_TOTAL, code)}
+    for code in (code for code in sectors.values() if not re.fullmatch(_CODE, code)):
+        refuse(grid.name, f'"{code}" is not a code of BEA.', DOWNLOAD_AGAIN, grid.rows[header])
     industry, name = pl.col("industry"), pl.col("industry_title")
     body = (
         grid.cells.with_columns(industry=pl.nth(0), industry_title=pl.nth(1), row=grid.rows)
@@ -73,7 +76,7 @@ def _code_row(grid: Grid) -> int | None:
 
 
 def _is_code(cell: pl.Expr) -> pl.Expr:
-    return cell.str.contains(r"^[\w.]{1,8}$") & ~cell.str.contains("(?i)^(io)?code$")
+    return cell.str.contains(_CODE) & ~cell.str.contains("(?i)^(io)?code$")
 
 
 def _detail(codes: list[str]) -> str:

@@ -10,6 +10,7 @@ import polars as pl
 from ...schemas.problems import BadInput, Problem
 from ...schemas.public_data import Batch
 from ...schemas.table import Table
+from ...schemas.wording import count
 from ..cells import DecimalMark, decimal_mark, is_ambiguous, parse_numbers, simple_name
 from ..grid import Grid
 from ..refusal import refuse
@@ -30,6 +31,7 @@ class Block:
     rows: pl.Series  # each row's number in the file; null where there are no rows, as in JSON
     delimiter: str | None = None
     is_published: bool = True  # else it is the firm's own
+    decimal: DecimalMark | None = None  # if the case declares it
 
     @classmethod
     def under_header(cls, grid: Grid, header: int) -> Self:
@@ -63,6 +65,10 @@ class Block:
         self.refuse_where(cells.is_null(), cells, "This is blank.")
         return cells
 
+    def codes(self, *names: str, default: str | None = None) -> pl.Series:
+        """A required column of codes, which a spreadsheet may have saved like `5.0`."""
+        return self.required(*names, default=default).str.replace(r"^(\d+)\.0$", "${1}")
+
     def years(self) -> pl.Series:
         cells = self.text("year")
         years = cells.cast(pl.Int32, strict=False)
@@ -84,19 +90,26 @@ class Block:
 
     @property
     def _expects_point(self) -> bool:
+        if self.decimal and self.delimiter:
+            return self.decimal == "."
         # The publishers write a decimal point. Semicolons show that someone saved it anew.
         return self.delimiter in (None, ",") or (self.is_published and self.delimiter != ";")
 
     def _decimal_mark(self, cells: pl.Series) -> DecimalMark:
         if self.delimiter is None:
             return "."
+        if self.decimal:
+            return self.decimal
         doubtful = is_ambiguous(cells)
         mark = decimal_mark([cells]) or (decimal_mark(self.cells) if doubtful.any() else ".")
         if mark is None:
             if self._expects_point:
                 doubtful &= cells.str.contains(",").fill_null(False)
             message = "This could have a decimal mark or a thousands separator."
-            self.refuse_where(doubtful, cells, message, "Write numbers like 1200 or 1.2.")
+            cure = "Write numbers like 1200 or 1.2."
+            if not self.is_published:
+                cure = 'Under [files] in case.toml, set decimal = "." or ",".'
+            self.refuse_where(doubtful, cells, message, cure)
         return mark or "."
 
     def keep(self, wanted: pl.Series) -> Self:
@@ -112,16 +125,17 @@ class Block:
         return self.keep(~self.cells.select(at_end).to_series())
 
     def refuse_where(
-        self, wrong: pl.Series, cells: pl.Series, message: str, cure: str = DOWNLOAD_AGAIN
+        self, wrong: pl.Series, cells: pl.Series, message: str, cure: str = ""
     ) -> None:
         """A null in `wrong` counts as wrong."""
+        cure = cure or (DOWNLOAD_AGAIN if self.is_published else "Correct it, or delete the row.")
         places = wrong.fill_null(True).arg_true()
         problems = [
             Problem(self.name, message, cure, self.rows[place], cells.name, cells[place])
             for place in places.head(_MOST_PROBLEMS)
         ]
         if len(places) > _MOST_PROBLEMS:
-            more = f"{len(places) - _MOST_PROBLEMS:,} more rows have the same fault."
+            more = f"The same goes for {count(len(places) - _MOST_PROBLEMS, 'more row')}."
             problems.append(Problem(self.name, more, column=cells.name))
         if problems:
             raise BadInput(problems)

@@ -48,7 +48,7 @@ def read_page(grid: Grid) -> Iterator[Batch]:
             series = " ".join(filled).partition(":")[2].strip()
             catalogue.append({"series_id": series, "series_title": None, "seasonal": None})
             header = ()
-        elif simple_name(first) in ("year", "seriesid"):
+        elif {"year", "seriesid"} & set(map(simple_name, filled)):
             header = row
         elif header and (len(filled) > 1 or first.isdigit()):
             series_id = catalogue[-1]["series_id"] if catalogue else None
@@ -57,6 +57,8 @@ def read_page(grid: Grid) -> Iterator[Batch]:
             catalogue[-1]["series_title"] = " ".join(filled[1:])
         elif catalogue and simple_name(first).endswith("seasonallyadjusted"):
             catalogue[-1]["seasonal"] = "U" if first.lower().startswith("not") else "S"
+    if not cells:
+        refuse(grid.name, "The page has no table of years and values.", "Download it again.")
     schema = dict.fromkeys(("series_id", "year", "period", "value"), pl.String)
     long = pl.DataFrame(cells, schema={**schema, "row": pl.Int64}, orient="row")
     long = long.sort("year", "period", maintain_order=True)

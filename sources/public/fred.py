@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import PurePath
 
 import polars as pl
@@ -26,6 +27,10 @@ def is_download(headers: Sequence[str]) -> bool:
 
 def read(block: Block) -> Batch:
     dates = block.text(*_DATE_HEADERS)
+    # Someone's own column of remarks, beside the series.
+    remarks = [cells.name for cells in block.cells if _is_words(cells) and cells.name != dates.name]
+    if len(remarks) < block.cells.width - 1:
+        block = replace(block, cells=block.cells.drop(remarks))
     starts = pl.Series([span.first for span in read_spans(block, dates)], dtype=pl.Date)
     message = "Only monthly, quarterly, half-yearly and yearly series are kept."
     cure = 'At FRED, choose "Edit Graph" and "Modify frequency", then download it again.'
@@ -35,6 +40,10 @@ def read(block: Block) -> Batch:
     long = pl.concat(_series(block, starts, cells) for cells in columns)
     rows = Block(block.name, long, long["row"])
     return rows.batch("FRED", OBSERVATIONS, **long.drop("row").to_dict())
+
+
+def _is_words(cells: pl.Series) -> bool:
+    return bool(cells.str.contains(r"^\p{L}{2}").all())
 
 
 def _series(block: Block, starts: pl.Series, cells: pl.Series) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
 from ...schemas.case import RawFile
@@ -69,7 +70,9 @@ def _text(file: RawFile, warnings: list[Problem]) -> Iterator[Batch]:
         first_line = file.content.partition(b"\n")[0].decode(errors="ignore").replace("\0", "")
         if _reader_for([simple_name(cell) for cell in re.split("[\t;,|]", first_line)]):
             raise
-        raise Unrecognised(error.problems) from None
+        fault = error.problems[0]
+        message = f"The layout is not known, or the file is damaged. {fault.message}"
+        raise Unrecognised([replace(fault, message=message)]) from None
     if not (batches := _read_grid(grid, None, [])):
         raise _unknown_layout(file.name, grid)
     stream.refuse_cut_short(file.name, file.content, grid.delimiter or ",")

@@ -34,10 +34,13 @@ def between_values(values: pl.Expr) -> pl.Expr:
     return values.forward_fill().is_not_null() & values.backward_fill().is_not_null()
 
 
-def read_spans(block: Block, cells: pl.Series, in_the_past: bool = True) -> list[Span]:
+def read_spans(
+    block: Block, cells: pl.Series, in_the_past: bool = True, day_first: bool | None = None
+) -> list[Span]:
     """What each cell's date or label covers. Raises `BadInput` for a cell that is neither."""
     texts = cells.drop_nulls().unique().to_list()
-    day_first = day_comes_first(texts)
+    if day_first is None:
+        day_first = day_comes_first(texts)
     if day_first is None:
         day_first = _order_of_month_starts(texts)
     spans = {text: parse_span(text, day_first) or _serial(text) for text in texts}

@@ -30,7 +30,7 @@ def is_file(headers: Collection[str]) -> bool:
 
 def read(block: Block) -> Batch:
     is_annual = block.has("annual_avg_wkly_wage")
-    quarter = block.text("qtr")
+    quarter = block.codes("qtr")
     first_months = {"A": 1} if is_annual else {"1": 1, "2": 4, "3": 7, "4": 10}
     month = quarter.str.to_uppercase().replace_strict(first_months, default=None)
     block.refuse_where(month.is_null(), quarter, f"This must be {' or '.join(first_months)}.")
@@ -47,13 +47,13 @@ def read(block: Block) -> Batch:
     return block.batch(
         "QCEW annual" if is_annual else "QCEW quarterly",
         QCEW,
-        area=block.required("area_fips").str.zfill(5),  # Excel drops the leading zero
+        area=block.codes("area_fips").str.zfill(5),  # Excel drops the leading zero
         area_title=block.text("area_title"),
-        ownership=block.required("own_code"),
-        industry=block.required("industry_code"),
+        ownership=block.codes("own_code"),
+        industry=block.codes("industry_code"),
         industry_title=block.text("industry_title"),
-        aggregation_level=block.required("agglvl_code"),
-        size=block.required("size_code", default="0"),
+        aggregation_level=block.codes("agglvl_code"),
+        size=block.codes("size_code", default="0"),
         period_start=pl.select(pl.date(pl.lit(block.years()), pl.lit(month), 1)).to_series(),
         frequency=pl.Series(["year" if is_annual else "quarter"] * len(code)),
         missing_reason=code.replace_strict(_REASONS, default="disclosure code " + code),
