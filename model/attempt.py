@@ -89,7 +89,9 @@ class Attempt:
         verdict = audit(answers.inputs, tables, ids)
         described = tables["scenarios"]
         place = described.schema.get_field_index("worst_violation")
-        tables["scenarios"] = described.set_column(place, "worst_violation", pa.array(verdict.worst))
+        tables["scenarios"] = described.set_column(
+            place, "worst_violation", pa.array(verdict.worst)
+        )
         if self._shape.steps:
             written = Inputs(self._shape.written, answers.inputs.overrides)
             breaches = audit(written, tables, ids, suppliers_replan=True).breaches()

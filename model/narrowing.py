@@ -34,7 +34,12 @@ class Drivers:
         swaps, swap_index = tree.swaps, program.index(SWAP.name, rows)
         #: By source and period. Swaps come twice: more draws on one item, and less on another.
         self._index = np.vstack(
-            [program.index(SERVED.name, served), driver_index(program, inputs), swap_index, swap_index]
+            [
+                program.index(SERVED.name, served),
+                driver_index(program, inputs),
+                swap_index,
+                swap_index,
+            ]
         )
         self._rising = len(self._index) - len(rows)
         direct = sparse.vstack(
@@ -65,12 +70,16 @@ class Drivers:
         by_source = np.zeros((len(self._index), *tight.shape[1:]))
         for source in np.flatnonzero(np.diff(uses.indptr)):
             span = slice(uses.indptr[source], uses.indptr[source + 1])
-            by_source[source] = (tight[uses.indices[span]] * uses.data[span, None, None]).max(axis=0)
+            by_source[source] = (tight[uses.indices[span]] * uses.data[span, None, None]).max(
+                axis=0
+            )
         earliest = np.maximum(np.arange(periods) - self._longest_leads()[:, None], 0) // stride
         strain = np.zeros((2, len(scenarios), len(self.watch)))
         source, period = np.nonzero(self._index >= 0)
         falls = (source >= self._rising).astype(int)
-        strain[falls, :, self._index[source, period]] = by_source[source, :, earliest[source, period]]
+        strain[falls, :, self._index[source, period]] = by_source[
+            source, :, earliest[source, period]
+        ]
         return strain[0], strain[1]
 
     def _explode(self) -> sparse.csr_array:
@@ -111,7 +120,9 @@ def safe_moves(
         place = positions.searchsorted(np.concatenate([pattern.columns[entries], rows]))
         gather = picker(place, len(positions)).T.tocsr()
         from_row = np.concatenate([pattern.rows[entries], rows - width])
-        factors = np.hstack([-scaled.entries[scenarios][:, entries], np.ones((len(ranges), len(rows)))])
+        factors = np.hstack(
+            [-scaled.entries[scenarios][:, entries], np.ones((len(ranges), len(rows)))]
+        )
         factors = np.ascontiguousarray(factors.T)
         step = max(1, _CELLS_AT_ONCE // 16 // len(place))
         for start in range(0, len(owner), step):

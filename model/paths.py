@@ -28,7 +28,9 @@ def discount(inputs: Inputs) -> Floats:
 def demand(inputs: Inputs) -> Floats:
     """For the items of `Structure.demand_rows`."""
     _, rows = inputs.structure.demand_rows
-    return inputs.values("demand", "quantity")[:, rows] * inputs.setting("demand_scale")[:, None, None]
+    return (
+        inputs.values("demand", "quantity")[:, rows] * inputs.setting("demand_scale")[:, None, None]
+    )
 
 
 def item_path(inputs: Inputs, column: str, items: Ints) -> Floats:

@@ -68,7 +68,9 @@ def _with_colleagues(inputs: Inputs, items: Flags) -> Flags:
     """Items that lend each other hours come and go together."""
     structure, size = inputs.structure, inputs.tree.size
     is_open = inputs.values("labor_substitutions", "max_share").any(axis=0)
-    ends = [structure.items("labor_substitutions", f"{end}_item")[is_open] for end in ("from", "to")]
+    ends = [
+        structure.items("labor_substitutions", f"{end}_item")[is_open] for end in ("from", "to")
+    ]
     arcs = sparse.csr_array((np.ones(is_open.sum()), tuple(ends)), shape=(size, size))
     return np.isfinite(inputs.tree.steps(items, arcs + arcs.T))
 
@@ -94,7 +96,9 @@ class Reduction:
 
     @property
     def binding(self) -> tuple[str, ...]:
-        return tuple(self.tree.names[item] for item in np.flatnonzero(self.kept & ~self.tree.is_firm))
+        return tuple(
+            self.tree.names[item] for item in np.flatnonzero(self.kept & ~self.tree.is_firm)
+        )
 
     def scaled(self, inputs: Inputs) -> Scaled:
         return Scaled(self.program, self.program.numerics(inputs))

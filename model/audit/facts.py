@@ -100,7 +100,9 @@ class Facts:
         path = amount + 0 * self.time if growth is None else self.grown(amount, growth)
         return self.scheduled(name, items, path, self.inputs.multiplier("items", name))
 
-    def scheduled(self, name: str, items: Ints, path: Floats, scale: Floats | None = None) -> Floats:
+    def scheduled(
+        self, name: str, items: Ints, path: Floats, scale: Floats | None = None
+    ) -> Floats:
         rows = self.tables["schedules"].select(
             (pl.col("parameter") == name) & (pl.col("period") < len(self.time))
         )
@@ -125,7 +127,9 @@ class Facts:
         demand = np.full((len(items), quantity.shape[1], len(self.time)), np.nan)
         demand[row[inside], :, period[inside]] = quantity[inside, :, 0]
         for t in self.time[self.tree.horizon + 1 :]:
-            demand[:, :, t] = np.where(np.isnan(demand[:, :, t]), demand[:, :, t - 1], demand[:, :, t])
+            demand[:, :, t] = np.where(
+                np.isnan(demand[:, :, t]), demand[:, :, t - 1], demand[:, :, t]
+            )
         return items, demand * self.setting("demand_scale")
 
 

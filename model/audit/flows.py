@@ -27,7 +27,8 @@ def check_flows(facts: Facts, stored: Stored, verdict: Verdict) -> Flows:
     swaps = stored.about("substitutions", "substitutions")
     rows, swapped = swaps.rows, swaps["swapped"]
     parent, component, substitute = (
-        tree.items("substitutions", column)[rows] for column in ("parent", "component", "substitute")
+        tree.items("substitutions", column)[rows]
+        for column in ("parent", "component", "substitute")
     )
     saved = swapped * tree.quantity[tree.replaced[rows], None, None]
     taken = saved * facts.column("substitutions", "ratio")[rows]
@@ -38,7 +39,9 @@ def check_flows(facts: Facts, stored: Stored, verdict: Verdict) -> Flows:
 
     need, driver = _explode(facts, stored, market, used)
     most = driver[parent] * facts.column("substitutions", "max_share")[rows]
-    verdict.at_most("substitute_share", ("substitutions", rows), swapped, most, size_of(driver[parent]))
+    verdict.at_most(
+        "substitute_share", ("substitutions", rows), swapped, most, size_of(driver[parent])
+    )
     verdict.at_most("swap", ("substitutions", rows), -swapped, 0)
     arcs, arc = np.unique(tree.replaced[rows], return_inverse=True)
     whole = driver[tree.items("bom", "parent")[arcs]]

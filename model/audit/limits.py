@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .facts import Facts, delayed, summed
+from .facts import Facts, summed
 from .reading import Stored
 from .verdict import Verdict, size_of
 
@@ -39,7 +39,12 @@ def check_builds(facts: Facts, stored: Stored, verdict: Verdict) -> Builds:
 
     in_time = facts.time + ready_after[:, None, None] <= facts.tree.end[item, None, None]
     verdict.at_most("built", about, built, 1.0 * in_time)
-    verdict.equal("ready_period", about, rows["ready_period"], built * (facts.time + ready_after[:, None, None]))
+    verdict.equal(
+        "ready_period",
+        about,
+        rows["ready_period"],
+        built * (facts.time + ready_after[:, None, None]),
+    )
     verdict.at_most("max_size", about, size, column("max_size"))
     verdict.at_most("min_size", about, built * column("min_size"), size)
     count = built.sum(axis=2, keepdims=True)
@@ -55,11 +60,19 @@ def check_labor(facts: Facts, stored: Stored, verdict: Verdict) -> Hours:
     tree, count = facts.tree, facts.tables["labor"].height
     owner = tree.items("labor")
     per_unit, wage = facts.column("labor", "hours_per_unit"), facts.column("labor", "wage")
-    own_hours = facts.grown(facts.column("labor", "hours_available"), facts.column("labor", "hours_growth"))
+    own_hours = facts.grown(
+        facts.column("labor", "hours_available"), facts.column("labor", "hours_growth")
+    )
 
     transfers = stored.about("labor_transfers", "labor_substitutions")
     lender, borrower = (
-        tree.find("labor_substitutions", "labor", f"{end}_item", f"{end}_class", key=("item", "labor_class"))[transfers.rows]
+        tree.find(
+            "labor_substitutions",
+            "labor",
+            f"{end}_item",
+            f"{end}_class",
+            key=("item", "labor_class"),
+        )[transfers.rows]
         for end in ("from", "to")
     )
     always = np.concatenate([np.flatnonzero(tree.is_firm[owner]), lender, borrower])

@@ -60,7 +60,9 @@ class Stored:
             code = code * len(words[-1]) + text.indices.to_numpy()
         codes, position = np.unique(code, return_inverse=True)
         places = np.unravel_index(codes, [max(len(each), 1) for each in words])
-        names = zip(*([each[n] for n in at] for each, at in zip(words, places, strict=True)), strict=True)
+        names = zip(
+            *([each[n] for n in at] for each, at in zip(words, places, strict=True)), strict=True
+        )
         listed = np.array([row_of[each] for each in names], dtype=np.int64)
         rows = np.unique(listed if always is None else np.append(listed, always))
         return Rows(self._facts, table, self._ids, listed[position], rows)

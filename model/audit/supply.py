@@ -48,7 +48,9 @@ def _check_listed(
     arrived = (stock - before + need + scrapped - delayed(made, lead)) * alive
     transit = np.where(alive, _in_transit(facts, hours, items), 0.0)
     unlimited = np.isinf(transit)  # such a pipeline brings whatever is wanted
-    verdict.equal("balance", about, arrived, np.where(unlimited, np.maximum(arrived, 0), transit), scale)
+    verdict.equal(
+        "balance", about, arrived, np.where(unlimited, np.maximum(arrived, 0), transit), scale
+    )
     verdict.at_most("safety_stock", about, facts.path("safety_stock", items) * alive, stock, scale)
 
 
@@ -56,8 +58,14 @@ def _capacity(facts: Facts, builds: Builds, items: Ints) -> Floats:
     capacity = facts.path("capacity", items)
     is_ready = facts.time >= facts.whole("commitments", "ready")[:, None, None]
     additions = (
-        (np.cumsum(delayed(builds.size, builds.ready_after), axis=2), facts.tree.items("expansions", "resource")[builds.options]),
-        (facts.column("commitments", "size") * is_ready, facts.tree.items("commitments", "resource")),
+        (
+            np.cumsum(delayed(builds.size, builds.ready_after), axis=2),
+            facts.tree.items("expansions", "resource")[builds.options],
+        ),
+        (
+            facts.column("commitments", "size") * is_ready,
+            facts.tree.items("commitments", "resource"),
+        ),
     )
     for added, owner in additions:
         if (mine := np.isin(owner, items)).any():

@@ -39,7 +39,12 @@ class Verdict:
         return self.worst <= TOLERANCE
 
     def at_most(
-        self, name: str, about: About, value: Floats, limit: Floats | float, scale: Floats | float = 0
+        self,
+        name: str,
+        about: About,
+        value: Floats,
+        limit: Floats | float,
+        scale: Floats | float = 0,
     ) -> None:
         """`scale` is the size of the terms that the two sides were added up from."""
         excess = np.where(value == limit, 0.0, value - limit)
@@ -53,7 +58,12 @@ class Verdict:
             self._found.append((name, about, excess, share))
 
     def equal(
-        self, name: str, about: About, value: Floats, other: Floats | float, scale: Floats | float = 0
+        self,
+        name: str,
+        about: About,
+        value: Floats,
+        other: Floats | float,
+        scale: Floats | float = 0,
     ) -> None:
         gap = np.where(value == other, 0.0, np.abs(value - other))
         if gap.any():
@@ -85,6 +95,9 @@ class Verdict:
 
 def size_of(*paths: Floats) -> Floats:
     """By row and scenario, the largest finite amount in any period."""
-    sizes = (np.abs(path).max(axis=2, keepdims=True, where=np.isfinite(path), initial=0) for path in paths)
+    sizes = (
+        np.abs(path).max(axis=2, keepdims=True, where=np.isfinite(path), initial=0)
+        for path in paths
+    )
     largest: Floats = np.max(np.broadcast_arrays(*sizes), axis=0)
     return largest

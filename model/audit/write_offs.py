@@ -14,18 +14,24 @@ class Books:
         self.depreciation = facts.zeros(1)
         in_use = delayed(builds.cost, builds.ready_after + 1).sum(axis=0, keepdims=True)
         for age in range(last):
-            self.depreciation[:, :, age:] += self._share(age) * in_use[:, :, : len(facts.time) - age]
+            self.depreciation[:, :, age:] += (
+                self._share(age) * in_use[:, :, : len(facts.time) - age]
+            )
         opening = facts.zeros(1)[:, :, :1]
         for row in range(facts.tables["commitments"].height):
             opening = opening + self._add_commitment(row)
-        self.outlay, self.depreciation = (each * (facts.time <= last) for each in (self.outlay, self.depreciation))
+        self.outlay, self.depreciation = (
+            each * (facts.time <= last) for each in (self.outlay, self.depreciation)
+        )
         self.closing_value = opening + (self.outlay - self.depreciation).sum(axis=2, keepdims=True)
 
     def _share(self, age: int) -> Floats:
         """Of a cost, in the write-off's period `age`, counted from 0."""
         facts, schedule = self._facts, self._facts.settings.finance.depreciation_schedule
         if schedule is not None:
-            return facts.setting("depreciable_share") * (schedule[age] if age < len(schedule) else 0)
+            return facts.setting("depreciable_share") * (
+                schedule[age] if age < len(schedule) else 0
+            )
         life = facts.setting("depreciation_years") * facts.per_year
         share: Floats = facts.setting("depreciable_share") * np.clip(life - age, 0, 1) / life
         return share

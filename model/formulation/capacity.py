@@ -56,7 +56,9 @@ def declare(f: Formulation) -> None:
 
         if np.isfinite(existing.values[:, n]).any():
             periods = f.starts(item)
-            f.constrain(CAPACITY, subject, periods, lambda t: made[t] - added(t), upper=existing.row(n))
+            f.constrain(
+                CAPACITY, subject, periods, lambda t: made[t] - added(t), upper=existing.row(n)
+            )
         f.report("capacity", subject, f.life(item), lambda t: existing[n, t] + added(t))
 
     for n, item in enumerate(f.kept.tolist()):
@@ -103,17 +105,23 @@ def _declare_options(f: Formulation) -> None:
         declare_option(n, row, int(owner[row]))
 
 
-def _declare_lumpy(f: Formulation, subject: Subject, size: Series, largest: Numbers, n: int) -> None:
+def _declare_lumpy(
+    f: Formulation, subject: Subject, size: Series, largest: Numbers, n: int
+) -> None:
     smallest, fewest, most = (
         float(f.structure.numbers("expansions", name)[subject.row])
         for name in ("min_size", "min_count", "max_count")
     )
     starts = size.periods
     built = f.variable(BUILT, subject, starts, upper=1)
-    ceiling = f.constrain(MAX_SIZE, subject, starts, lambda t: size[t] - largest[n] * built[t], upper=0)
+    ceiling = f.constrain(
+        MAX_SIZE, subject, starts, lambda t: size[t] - largest[n] * built[t], upper=0
+    )
     floor = None
     if smallest:
-        floor = f.constrain(MIN_SIZE, subject, starts, lambda t: size[t] - smallest * built[t], lower=0)
+        floor = f.constrain(
+            MIN_SIZE, subject, starts, lambda t: size[t] - smallest * built[t], lower=0
+        )
         f.bound(MIN_SIZE, size, "lower")
     f.switches.append(Switch(built, size, smallest, ceiling, floor))
 

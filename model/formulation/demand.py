@@ -159,7 +159,9 @@ def _feeders(f: Formulation, item: int, parents: sparse.csr_array) -> list[_Feed
         for parent, quantity in _row(parents, child):
             if f.is_tracked[parent]:
                 for lag, weight in lags.items():
-                    drivers[parent, lag, child == item and tree.is_firm[parent]] += quantity * weight
+                    drivers[parent, lag, child == item and tree.is_firm[parent]] += (
+                        quantity * weight
+                    )
                 continue
             if parent not in weights:
                 weights[parent] = defaultdict(float)
@@ -168,7 +170,8 @@ def _feeders(f: Formulation, item: int, parents: sparse.csr_array) -> list[_Feed
             for lag, weight in lags.items():
                 above[lag + lead_time] += quantity * weight
     return feeders + [
-        _Feeder(parent, lag, weight, internal) for (parent, lag, internal), weight in drivers.items()
+        _Feeder(parent, lag, weight, internal)
+        for (parent, lag, internal), weight in drivers.items()
     ]
 
 

@@ -116,7 +116,9 @@ def _declare_investment(f: Formulation) -> tuple[Series, Series]:
     residual_share = f.setting("residual_share")
 
     def residual(_: int) -> Expression:
-        return residual_share[0] * (opening[0] + sum(outlay[t] - depreciation[t] for t in f.horizon))
+        return residual_share[0] * (
+            opening[0] + sum(outlay[t] - depreciation[t] for t in f.horizon)
+        )
 
     f.define(BOOK_VALUE, RESIDUAL, FIRM, ONCE, residual)
     each, total = f.setting("period_budget"), f.setting("total_budget")
@@ -124,7 +126,11 @@ def _declare_investment(f: Formulation) -> tuple[Series, Series]:
     f.bound(PERIOD_BUDGET, outlay, "upper")
     if np.isfinite(total.values).any():
         f.constrain(
-            TOTAL_BUDGET, FIRM, ONCE, lambda _: sum(outlay[t] for t in f.horizon), upper=lambda _: total[0]
+            TOTAL_BUDGET,
+            FIRM,
+            ONCE,
+            lambda _: sum(outlay[t] for t in f.horizon),
+            upper=lambda _: total[0],
         )
     return outlay, depreciation
 

@@ -106,7 +106,12 @@ class Formulation:
         return self.rows[-1]
 
     def define(
-        self, family: Constraint, variable: Variable, subject: Subject, periods: Sequence[int], rule: Rule
+        self,
+        family: Constraint,
+        variable: Variable,
+        subject: Subject,
+        periods: Sequence[int],
+        rule: Rule,
     ) -> Series:
         """A variable that equals an expression."""
         series = self.variable(variable, subject, periods, lower=None)

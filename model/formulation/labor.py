@@ -63,7 +63,9 @@ class _Labor:
         self.wage = f.column("labor", "wage", pools)
         self.hire_cost = f.column("labor", "hire_cost", pools)
         self.max_hire = f.column("labor", "max_hire", pools)
-        self.overhead = f.numbers("overhead", lambda inputs: inputs.values("items", "overhead_rate"))
+        self.overhead = f.numbers(
+            "overhead", lambda inputs: inputs.values("items", "overhead_rate")
+        )
         outside = ~f.tree.is_firm[self.owner[pools]]
         self.hiring_is_free = f.numbers(
             "hiring_is_free", lambda inputs: 1.0 * (outside | (self.hire_cost.compute(inputs) == 0))
@@ -73,7 +75,8 @@ class _Labor:
         f, transfers = self.f, self.transfers
         self.share = f.column("labor_substitutions", "max_share", transfers)
         self.replaces = f.numbers(
-            "hours_replaced", lambda inputs: 1 / inputs.values("labor_substitutions", "ratio")[:, transfers]
+            "hours_replaced",
+            lambda inputs: 1 / inputs.values("labor_substitutions", "ratio")[:, transfers],
         )
         self.lendable = f.numbers(
             "lendable",
@@ -99,7 +102,9 @@ class _Labor:
         if self.f.tree.is_firm[item]:
             wage = self.wage
             self.f.add("labor_cost", lambda t: wage[pool_position] * hours(t))
-            self.f.add("overhead_cost", lambda t: self.overhead[item] * wage[pool_position] * hours(t))
+            self.f.add(
+                "overhead_cost", lambda t: self.overhead[item] * wage[pool_position] * hours(t)
+            )
 
     def _declare_transfer(self, n: int, row: int) -> None:
         f, position, borrower = self.f, int(self.lender[row]), int(self.borrower[row])

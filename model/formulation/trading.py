@@ -29,7 +29,9 @@ def declare(f: Formulation) -> None:
 
     price = f.numbers("price", lambda inputs: paths.item_path(inputs, "price", firm))
     unit_cost = f.numbers("unit_cost", lambda inputs: paths.item_path(inputs, "unit_cost", firm))
-    holding = f.numbers("holding_cost", lambda inputs: paths.item_path(inputs, "holding_cost", firm))
+    holding = f.numbers(
+        "holding_cost", lambda inputs: paths.item_path(inputs, "holding_cost", firm)
+    )
     material = f.numbers("materials_per_unit", materials)
 
     def declare_item(n: int, item: int) -> None:

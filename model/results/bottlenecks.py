@@ -39,7 +39,9 @@ class Bottlenecks:
     def _by_block(self, values: Any, combine: np.ufunc = np.add) -> Any:
         return combine.reduceat(values, self._limits.starts, axis=1)
 
-    def _rows(self, kind: str, scenario: Ints, block: Ints, size: Floats, **columns: Any) -> pa.Table:
+    def _rows(
+        self, kind: str, scenario: Ints, block: Ints, size: Floats, **columns: Any
+    ) -> pa.Table:
         """Ranked by `size` within each scenario. A block of -1 has no keys."""
         order = np.lexsort((-size, scenario))
         rank = np.empty(len(order), dtype=np.int64)
@@ -87,7 +89,9 @@ class Bottlenecks:
         """By scenario and block of the firm's capacity: a position in `_HOLD_BACK_BUILDS`."""
         blocks = self._limits.blocks
         held = np.full(self._periods_binding.shape, -1)
-        capacities = [n for n, each in enumerate(blocks) if each.family is CAPACITY and each.subject.is_firm]
+        capacities = [
+            n for n, each in enumerate(blocks) if each.family is CAPACITY and each.subject.is_firm
+        ]
         for code, family in enumerate(_HOLD_BACK_BUILDS):
             for n in (n for n, each in enumerate(blocks) if each.family is family):
                 item = blocks[n].subject.item
@@ -168,10 +172,14 @@ class Bottlenecks:
             rent = rent * self._inputs.values("labor", "hours_per_unit")[:, [block.subject.row]]
         return shifted(rent, lead_time), lead_time
 
-    def _blame_credit(self, unexplained: Any, scenario: Ints, period: Ints, block: Ints, when: Ints) -> None:
+    def _blame_credit(
+        self, unexplained: Any, scenario: Ints, period: Ints, block: Ints, when: Ints
+    ) -> None:
         """A unit ties up money while it is being made, which a credit limit can forbid."""
         tree = self._inputs.tree
-        credit = next(n for n, each in enumerate(self._limits.blocks) if each.family is CREDIT_LIMIT)
+        credit = next(
+            n for n, each in enumerate(self._limits.blocks) if each.family is CREDIT_LIMIT
+        )
         binds, sold = self._path(credit) > 0, period - (tree.periods - 1 - tree.horizon)
         for wait in range(1, tree.lead_time[tree.firm].max() + 1):
             paid = np.maximum(sold - wait, 0)
@@ -184,7 +192,11 @@ def _usage(inputs: Inputs, item: int, in_demand: Ints) -> Floats:
     tree = inputs.tree
     share = np.where(tree.is_firm, inputs.values("items", "market_share"), 1.0).T[:, :, None]
     relevant = tree.above(np.arange(tree.size) == item)
-    lags = int(min(tree.periods, sum(tree.lead_time[t[relevant[t]]].max(initial=0) for t in tree.tiers) + 1))
+    lags = int(
+        min(
+            tree.periods, sum(tree.lead_time[t[relevant[t]]].max(initial=0) for t in tree.tiers) + 1
+        )
+    )
     per_need = np.zeros((tree.size, share.shape[1], lags))
     per_need[item, :, 0] = 1
     for tier in reversed(tree.tiers[: tree.depth[item]]):

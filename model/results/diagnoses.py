@@ -58,7 +58,9 @@ def failed(scenario_id: int, reason: str) -> Record:
     return {"scenario_id": scenario_id, "kind": "failed", "message": reason}
 
 
-def _record(calendar: Calendar, scenario_id: int, kind: str, finding: Finding, wording: str) -> Record:
+def _record(
+    calendar: Calendar, scenario_id: int, kind: str, finding: Finding, wording: str
+) -> Record:
     subject, period = finding.subject, None if finding.period < 0 else finding.period
     keys = {"item": subject.item, "labor_class": subject.labor_class, "option": subject.option}
     message = wording.format(

@@ -46,7 +46,9 @@ class Listing:
 
 
 def priced_limits(program: Program) -> Listing:
-    return Listing([block for block in program.limits if _stored(block) != "never" and len(block.periods)])
+    return Listing(
+        [block for block in program.limits if _stored(block) != "never" and len(block.periods)]
+    )
 
 
 class Duals:
@@ -101,7 +103,9 @@ class Duals:
         inputs, basis, limits = self.inputs, self._basis, self.limits
         at, periods = limits.positions[entries], limits.periods[entries]
         items = limits.each([block.subject.row for block in limits.blocks])[entries]
-        demand = paths.demand(inputs)[:, inputs.structure.demand_rows[0].searchsorted(items), periods]
+        demand = paths.demand(inputs)[
+            :, inputs.structure.demand_rows[0].searchsorted(items), periods
+        ]
         reaches = self._reaches_firm[entries] = inputs.tree.reaches_firm[items, periods]
         fill = inputs.setting("min_fill_rate")[:, None]
         served, push, nonbasic = basis.values[:, at], self.push[:, entries], ~basis.is_basic[:, at]
@@ -126,7 +130,10 @@ class Duals:
         inputs, limits = self.inputs, self.limits
         everything = inputs.settings.output.detail == "all"
         listed = limits.each(
-            [_stored(block) == "always" and (block.subject.is_firm or everything) for block in limits.blocks]
+            [
+                _stored(block) == "always" and (block.subject.is_firm or everything)
+                for block in limits.blocks
+            ]
         )
         discount = paths.discount(inputs)[:, np.maximum(limits.periods, 0)]
         is_discounted = inputs.settings.plan.objective != "growth"
@@ -155,7 +162,9 @@ def variable_ranges(program: Program, inputs: Inputs, basis: Sensitivity, ids: I
         [
             block
             for block in program.variables
-            if isinstance(block.family, Variable) and block.family.is_decision and block.subject.is_firm
+            if isinstance(block.family, Variable)
+            and block.family.is_decision
+            and block.subject.is_firm
         ]
     )
     at = decisions.positions

@@ -76,7 +76,9 @@ class PlanTables:
         }
 
     def _rows(self, family: Variable) -> Ints:
-        return np.array([block.subject.row for block in self.plans.program.blocks(family.name)], int)
+        return np.array(
+            [block.subject.row for block in self.plans.program.blocks(family.name)], int
+        )
 
     def _alive(self, items: Ints) -> Flags:
         return self.periods <= self.tree.end[items, None]
@@ -90,7 +92,8 @@ class PlanTables:
             **self._keys("expansions", rows, "resource", "option"),
             size=size,
             outlay=self.plans.figure("cost_of_build", rows),
-            ready_period=self.periods + self.structure.wholes("expansions", "build_time")[rows, None],
+            ready_period=self.periods
+            + self.structure.wholes("expansions", "build_time")[rows, None],
             is_firm=self.tree.is_firm[self.structure.items("expansions", "resource")[rows], None],
         )
 

@@ -54,7 +54,9 @@ def arrow_table(definition: Table, calendar: Calendar, where: Flags, **columns: 
             labels = Labels.of([values]) if isinstance(values, str) else values
             codes = flat(labels.codes.astype(np.int32))
             names = pa.array(labels.names, pa.string())
-            arrays[column.name] = pa.DictionaryArray.from_arrays(_masked(codes, codes < 0), names, safe=False)
+            arrays[column.name] = pa.DictionaryArray.from_arrays(
+                _masked(codes, codes < 0), names, safe=False
+            )
         elif column.kind == "number":
             numbers = flat(np.asarray(values, dtype=np.float64)) + 0.0  # no negative zero
             arrays[column.name] = _masked(numbers, ~np.isfinite(numbers))
@@ -97,6 +99,8 @@ def _masked(values: Any, is_null: Flags) -> pa.Array:
 
 
 def _dates(calendar: Calendar, periods: Ints) -> pa.Array:
-    months = np.datetime64(calendar.start, "M") + calendar.months * np.arange(periods.max(initial=0) + 1)
+    months = np.datetime64(calendar.start, "M") + calendar.months * np.arange(
+        periods.max(initial=0) + 1
+    )
     days = months.astype("datetime64[D]").astype(np.int32)
     return _masked(days[periods], periods < 0).view(pa.date32())

@@ -41,7 +41,9 @@ class Elastic:
         lower, upper = program.lower[columns], program.upper[columns]
         opened = program.bounded(
             columns, np.where(low, np.minimum(lower, 0), lower), np.where(low, upper, np.inf)
-        ).with_rows(picker(columns, width), np.where(low, lower, -np.inf), np.where(low, np.inf, upper))
+        ).with_rows(
+            picker(columns, width), np.where(low, lower, -np.inf), np.where(low, np.inf, upper)
+        )
         rows = positions - width
         rows[is_column] = height + np.arange(len(columns))
         gives = picker(rows, height + len(columns), np.where(at_lower, 1.0, -1.0)).T
@@ -79,14 +81,18 @@ def remedies(scaled: Scaled, program: LinearProgram, limits: Solver) -> list[Rem
         return [Remedy(findings, found.values[: elastic.width])]
 
     families = np.array([block.family.name for block in blocks])[of_block]
-    alone = [each for name in dict.fromkeys(families) for each in attempt(unit * (families == name))]
+    alone = [
+        each for name in dict.fromkeys(families) for each in attempt(unit * (families == name))
+    ]
     found = alone or attempt(np.array([_rank(block) for block in blocks], float)[of_block])
     if not found:
         raise SolverFailed("no plan exists even when every limit may give")
     return found
 
 
-def without_end(scaled: Scaled, scenario: int, program: LinearProgram) -> tuple[list[Finding], Floats]:
+def without_end(
+    scaled: Scaled, scenario: int, program: LinearProgram
+) -> tuple[list[Finding], Floats]:
     """The decisions that add worth however far they are pushed, and the direction of that."""
     width = program.pattern.column_count
     lower = np.where(np.isfinite(program.lower), 0.0, -np.inf)

@@ -134,7 +134,9 @@ class Engine:
             highs.changeRowsBounds(len(at), rows, program.lower[at], program.upper[at])
 
 
-def search(program: LinearProgram, binary: Ints, limits: Solver, start: Floats | None = None) -> Found:
+def search(
+    program: LinearProgram, binary: Ints, limits: Solver, start: Floats | None = None
+) -> Found:
     """Branch and bound. With no 0/1 variable it is a plain solve."""
     relaxed = Engine().solve(program)
     if relaxed.status == "infeasible" or (relaxed.status == "optimal" and not len(binary)):

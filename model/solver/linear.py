@@ -27,7 +27,9 @@ class LinearProgram:
     upper: Floats
 
     @classmethod
-    def of(cls, matrix: sparse.sparray, goal: Floats, lower: Floats, upper: Floats) -> "LinearProgram":
+    def of(
+        cls, matrix: sparse.sparray, goal: Floats, lower: Floats, upper: Floats
+    ) -> "LinearProgram":
         entries = sparse.csc_array(matrix).tocoo()
         height, width = entries.shape
         pattern = Pattern(height, width, entries.row.astype(int), entries.col.astype(int))
@@ -42,7 +44,9 @@ class LinearProgram:
     def toward(self, goal: Floats) -> "LinearProgram":
         return replace(self, goal=goal)
 
-    def bounded(self, positions: Ints, lower: Floats | float, upper: Floats | float) -> "LinearProgram":
+    def bounded(
+        self, positions: Ints, lower: Floats | float, upper: Floats | float
+    ) -> "LinearProgram":
         new_lower, new_upper = self.lower.copy(), self.upper.copy()
         new_lower[positions], new_upper[positions] = lower, upper
         return replace(self, lower=new_lower, upper=new_upper)
@@ -50,7 +54,9 @@ class LinearProgram:
     def fixed(self, positions: Ints, values: Floats | float) -> "LinearProgram":
         return self.bounded(positions, values, values)
 
-    def with_rows(self, rows: sparse.sparray, lower: Floats | float, upper: Floats | float) -> "LinearProgram":
+    def with_rows(
+        self, rows: sparse.sparray, lower: Floats | float, upper: Floats | float
+    ) -> "LinearProgram":
         ones = np.ones(rows.shape[0])
         return self.of(
             sparse.vstack([self.matrix, rows]),
@@ -77,4 +83,6 @@ class LinearProgram:
 def picker(positions: Ints, width: int, weights: Floats | float = 1.0) -> sparse.csr_array:
     """A row for each position, with its one entry there."""
     count = len(positions)
-    return sparse.csr_array((weights * np.ones(count), (np.arange(count), positions)), (count, width))
+    return sparse.csr_array(
+        (weights * np.ones(count), (np.arange(count), positions)), (count, width)
+    )

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...schemas.settings import Solver
 from ..arrays import Floats
-from .engine import Engine, Found, search
+from .engine import Found, search
 from .linear import LinearProgram
 from .program import Switches
 

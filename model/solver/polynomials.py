@@ -66,7 +66,9 @@ class Terms:
         self._parameters, self._column_of = parameters, column_of
         self._terms: list[tuple[int, int, float, tuple[int, ...]]] = []
 
-    def add(self, target: int, node: Expression, weight: float = 1, slots: tuple[int, ...] = ()) -> None:
+    def add(
+        self, target: int, node: Expression, weight: float = 1, slots: tuple[int, ...] = ()
+    ) -> None:
         if isinstance(node, VarData):
             self._terms.append((target, self._column_of[id(node)], weight, slots))
         elif not _has_variables(node):

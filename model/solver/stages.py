@@ -46,7 +46,9 @@ class Stages:
         self, scenario: int, program: LinearProgram, best_known: float | None = None
     ) -> Outcome:
         priced = self.engine.solve(program)
-        names = [*self._later_goals, "tidiness"] if self._needs_tidying[scenario] else self._later_goals
+        names = (
+            [*self._later_goals, "tidiness"] if self._needs_tidying[scenario] else self._later_goals
+        )
         if priced.status != "optimal" or not names:
             return Outcome(priced.status, program, priced, priced)
         goals = [self._scaled.goals[name][scenario] for name in names]
@@ -96,10 +98,14 @@ class Stages:
         self, scenario: int, program: LinearProgram, builds: Floats, best: float
     ) -> Outcome:
         """A search that stops within its gap, or builds that are free, can leave such builds."""
-        goals = np.array([self._scaled.goals[name][scenario] for name in self._scaled.program.goals])
+        goals = np.array(
+            [self._scaled.goals[name][scenario] for name in self._scaled.program.goals]
+        )
 
         def attempt(chosen: Floats) -> tuple[Outcome, Floats]:
-            outcome = self._solve_continuous(scenario, fix_builds(program, self._switches, chosen), best)
+            outcome = self._solve_continuous(
+                scenario, fix_builds(program, self._switches, chosen), best
+            )
             if outcome.status != "optimal":
                 return outcome, np.full(len(goals), -np.inf)
             return outcome, goals @ outcome.plan.values[: goals.shape[1]]
@@ -108,17 +114,26 @@ class Stages:
         for build in np.flatnonzero(builds)[::-1]:
             fewer = np.where(np.arange(len(builds)) == build, 0.0, builds)
             outcome, new_score = attempt(fewer)
-            if outcome.status == "optimal" and (new_score >= score - _SAME_WORTH * abs(score)).all():
+            if (
+                outcome.status == "optimal"
+                and (new_score >= score - _SAME_WORTH * abs(score)).all()
+            ):
                 builds, score = fewer, new_score
         return attempt(builds)[0]
 
 
-def _break_ties(engine: Engine, program: LinearProgram, vertex: Vertex, goals: list[Floats]) -> Vertex:
+def _break_ties(
+    engine: Engine, program: LinearProgram, vertex: Vertex, goals: list[Floats]
+) -> Vertex:
     """Holding whatever has a dual in place keeps exactly the plans that are optimal so far."""
     for goal in goals:
         if vertex.status != "optimal":
             break
-        if (goal <= 0).all() and (program.lower[: len(goal)][goal < 0] >= 0).all() and vertex.worth(goal) == 0:
+        if (
+            (goal <= 0).all()
+            and (program.lower[: len(goal)][goal < 0] >= 0).all()
+            and vertex.worth(goal) == 0
+        ):
             continue
         held = np.flatnonzero(np.abs(vertex.duals) > NOISE)
         program = program.fixed(held, vertex.values[held]).toward(goal)
