@@ -1,0 +1,36 @@
+"""Random trees against the reference: the optimum, and every stored dual and range."""
+
+import pytest
+from planning import make_case, solve
+
+from .claims import assert_cost_ranges_hold, assert_duals_hold, assert_same_optimum
+from .trees import random_case, seeds
+
+WAYS = {"reduced": {}, "whole": {"exact": False}, "detailed": {"detail": "all"}}
+
+
+def assert_sound(case, ways=({},)):
+    for way in ways:
+        plan = solve(case, way)
+        assert_same_optimum(case, plan)
+        if plan.status == "optimal":
+            assert_duals_hold(case, plan)
+            assert_cost_ranges_hold(case, plan)
+
+
+@seeds(8)
+@pytest.mark.parametrize("way", WAYS)
+def test_continuous_builds(seed, way):
+    assert_sound(make_case(**random_case(seed)), [WAYS[way]])
+
+
+@seeds(4)
+def test_lumpy_builds(seed):
+    assert_sound(make_case(**random_case(1000 + seed, lumpy=True)))
+
+
+@seeds(4)
+@pytest.mark.parametrize("objective", ["lean_inventory", "growth"])
+def test_objectives_with_a_second_goal(seed, objective):
+    given = random_case(2000 + seed, lumpy=seed % 2, objective=objective, worth_tolerance=0.013)
+    assert_sound(make_case(**given))
