@@ -18,7 +18,8 @@ from ..tasks.ingest import ingest_sources
 from ..tasks.land import land_files
 from ..tasks.publish import publish_results, publish_to_postgres
 from ..tasks.reduce import reduce_to_batches
-from ..tasks.store import commit_results, describe_run, restore_inputs, standing_run, store_inputs
+from ..tasks.solver import describe_run
+from ..tasks.store import commit_results, restore_inputs, standing_run, store_inputs
 from ..tasks.validate import parse_files, validate_case
 from ..warehouse.overview import count_statuses
 from ..warehouse.postgres import configured_url

@@ -3,13 +3,16 @@
 import pickle
 import threading
 from collections.abc import Callable
+from datetime import datetime
 from importlib.metadata import version
 
 from ..model.solve import solve_batch
 from ..schemas.batch import Batch
-from ..schemas.case import Case
+from ..schemas.case import Case, CaseFiles
 from ..schemas.problems import Failure
 from ..schemas.results import Results
+from ..schemas.runs import Run, new_run_id
+from ..warehouse.stored_case import input_hash
 
 Solver = Callable[[Batch], Results]
 
@@ -29,6 +32,24 @@ class CaseSolver:
 def versions() -> dict[str, str]:
     """What a run's numbers depend on, besides its inputs."""
     return {"capwright_version": version("capwright"), "highs_version": version("highspy")}
+
+
+def describe_run(case: Case, files: CaseFiles, started_at: datetime) -> Run:
+    return Run(
+        run_id=new_run_id(started_at),
+        case_name=case.name,
+        status="running",
+        started_at=started_at,
+        finished_at=None,
+        input_hash=input_hash(case),
+        capwright_version=versions()["capwright_version"],
+        highs_version=versions()["highs_version"],
+        scenario_count=len(case.scenarios),
+        calendar_start=case.settings.calendar.period_start(0),
+        period_length=case.settings.calendar.period,
+        currency=case.settings.output.currency,
+        case_path=str(files.path.absolute()),
+    )
 
 
 def unpack_solver(packed_case: bytes, expected: dict[str, str]) -> CaseSolver:

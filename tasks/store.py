@@ -1,41 +1,22 @@
 """Keep a run: in its spool from the start, and in the warehouse once it is whole."""
 
 from collections.abc import Mapping
-from datetime import datetime
 from pathlib import Path
 
 import polars as pl
 
 from ..schemas.case import Case, CaseFiles
 from ..schemas.problems import Failure
-from ..schemas.runs import Run, new_run_id
+from ..schemas.runs import Run
 from ..warehouse.commit import commit_run
 from ..warehouse.overview import count_statuses
 from ..warehouse.postgres import configured_url
 from ..warehouse.reading import complete_runs
 from ..warehouse.spool import Spool
-from ..warehouse.stored_case import input_hash, input_rows, raw_rows
+from ..warehouse.stored_case import input_rows, raw_rows
 from ..warehouse.upkeep import prepare
 from .solver import versions
 from .step import step
-
-
-def describe_run(case: Case, files: CaseFiles, started_at: datetime) -> Run:
-    return Run(
-        run_id=new_run_id(started_at),
-        case_name=case.name,
-        status="running",
-        started_at=started_at,
-        finished_at=None,
-        input_hash=input_hash(case),
-        capwright_version=versions()["capwright_version"],
-        highs_version=versions()["highs_version"],
-        scenario_count=len(case.scenarios),
-        calendar_start=case.settings.calendar.period_start(0),
-        period_length=case.settings.calendar.period,
-        currency=case.settings.output.currency,
-        case_path=str(files.path.absolute()),
-    )
 
 
 @step("check for changes")

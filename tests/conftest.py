@@ -9,7 +9,6 @@ import tempfile
 
 import httpx
 import pytest
-
 from harness import Outcome, free_port, stop, wait_until, write_pump_case
 
 # Before Prefect is imported: no test may see the developer's profile, server or warehouse.

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import psutil
@@ -38,6 +39,41 @@ def write_pump_case(
         f"[finance]\nmarr = 0.1\n{scenarios}"
     )
     return folder
+
+
+def spool_run(case_folder, warehouse, **changes):
+    """A run solved but not committed, by the pipeline's steps without Prefect.
+
+    `changes` replace fields of its row in `results.runs`.
+    """
+    from capwright.model.batches import reduce_case
+    from capwright.schemas.runs import utc_now
+    from capwright.sources.case import load_case, read_case
+    from capwright.tasks.solver import CaseSolver, describe_run
+    from capwright.warehouse.parts import batch_part
+    from capwright.warehouse.spool import Spool
+    from capwright.warehouse.stored_case import input_rows, raw_rows
+
+    files, case = read_case(case_folder, None), load_case(case_folder)
+    run = replace(describe_run(case, files, changes.get("started_at", utc_now())), **changes)
+    spool = Spool(warehouse, run.run_id)
+    spool.begin(run, {"raw": raw_rows(files), "inputs": input_rows(case, {})}, for_postgres=False)
+    for batch in reduce_case(case):
+        spool.keep(batch_part(batch.number), CaseSolver(case)(batch))
+    return spool
+
+
+def store_run(case_folder, warehouse, **changes):
+    """The same, committed and published: a quick way to fill a warehouse. Returns the run's id."""
+    from capwright.warehouse.commit import commit_run
+    from capwright.warehouse.publish import publish_run
+
+    spool = spool_run(case_folder, warehouse, **changes)
+    with spool.claimed():
+        commit_run(spool)
+        publish_run(spool)
+        spool.end()
+    return spool.run_id
 
 
 class Outcome(NamedTuple):

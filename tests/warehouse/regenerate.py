@@ -5,21 +5,18 @@ migration, and this then keeps a warehouse of the new format beside the others.
 """
 
 import json
-import os
-import subprocess
-import sys
 import tarfile
 import tempfile
 from pathlib import Path
 
 import duckdb
+from harness import store_run, write_pump_case
 
 from capwright.schemas.public_data import LINEAGE_TABLES
 from capwright.schemas.runs import utc_now
 from capwright.warehouse.catalog import RESULT_TABLES, SCHEMA_DOCS, all_tables
 from capwright.warehouse.ddl import identifier, latest_view
 from capwright.warehouse.migrate import FORMAT_VERSION, MIGRATION_FILES
-from harness import write_pump_case
 
 NEWEST_RELEASED_FORMAT = 0
 FORMATS = Path(__file__).parent / "formats"
@@ -46,22 +43,26 @@ def first_migration():
     for schema, table in all_tables():
         if schema != "public_data" and not (schema == "inputs" and table.name in LINEAGE_TABLES):
             # No keys: DuckDB would hold their indexes in memory and slow every commit.
-            columns = ",\n".join(f"    {identifier(c.name)} {c.sql_type}" for c in table.columns)
+            columns = filled([f"{identifier(c.name)} {c.sql_type}" for c in table.columns])
             parts.append(f"CREATE TABLE {schema}.{table.name} (\n{columns}\n);")
     return "\n\n".join(parts) + "\n"
 
 
+def filled(columns, width=100):
+    lines = [f"    {columns[0]}"]
+    for column in columns[1:]:
+        lines[-1] += ","
+        if len(lines[-1]) + len(column) + 2 > width:
+            lines.append("   ")
+        lines[-1] += f" {column}"
+    return "\n".join(lines)
+
+
 def two_runs(scratch):
     warehouse = scratch / "warehouse"
-    clean = {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT_", "CAPWRIGHT_"))}
     for last_year in (150, 160):
         case = write_pump_case(scratch / "pump", demand={2027: 100, 2028: 130, 2029: last_year})
-        subprocess.run(
-            [sys.executable, "-m", "capwright.cli", "run", case, "--warehouse", warehouse],
-            env=clean | {"PREFECT_HOME": str(scratch / "prefect")},
-            stdout=subprocess.DEVNULL,
-            check=True,
-        )
+        store_run(case, warehouse)
     return warehouse
 
 
@@ -85,7 +86,7 @@ def take_back_to(version, warehouse):
 def archive(warehouse, target):
     with duckdb.connect(warehouse / "warehouse.duckdb", read_only=True) as connection:
         counts = {
-            name: connection.sql(f"SELECT count(*) FROM {name}").fetchone()[0]
+            name: connection.sql(f"SELECT count(*) FROM {name}").fetchall()[0][0]
             for name in table_names(connection)
         }
     (warehouse / "row-counts.json").write_text(json.dumps(counts, indent=1))

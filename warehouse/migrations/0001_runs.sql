@@ -8,392 +8,173 @@ CREATE SCHEMA latest;
 CREATE SCHEMA meta;
 
 CREATE TABLE raw.files (
-    "run_id" VARCHAR,
-    "file_name" VARCHAR,
-    "is_grid" BOOLEAN,
-    "sha256" VARCHAR,
-    "size_bytes" BIGINT
+    "run_id" VARCHAR, "file_name" VARCHAR, "is_grid" BOOLEAN, "sha256" VARCHAR, "size_bytes" BIGINT
 );
 
 CREATE TABLE raw.contents (
-    "sha256" VARCHAR,
-    "content" BLOB
+    "sha256" VARCHAR, "content" BLOB
 );
 
 CREATE TABLE inputs.cases (
-    "run_id" VARCHAR,
-    "case_name" VARCHAR,
-    "settings" VARCHAR,
-    "scenario_tables" VARCHAR
+    "run_id" VARCHAR, "case_name" VARCHAR, "settings" VARCHAR, "scenario_tables" VARCHAR
 );
 
 CREATE TABLE inputs.items (
-    "run_id" VARCHAR,
-    "item" VARCHAR,
-    "firm" BOOLEAN,
-    "level" BIGINT,
-    "lead_time" BIGINT,
-    "capacity" DOUBLE,
-    "capacity_growth" DOUBLE,
-    "initial_inventory" DOUBLE,
-    "safety_stock" DOUBLE,
-    "price" DOUBLE,
-    "unit_cost" DOUBLE,
-    "holding_cost" DOUBLE,
-    "market_share" DOUBLE,
-    "overhead_rate" DOUBLE,
-    "critical" BOOLEAN,
-    "description" VARCHAR,
-    "unit" VARCHAR,
+    "run_id" VARCHAR, "item" VARCHAR, "firm" BOOLEAN, "level" BIGINT, "lead_time" BIGINT,
+    "capacity" DOUBLE, "capacity_growth" DOUBLE, "initial_inventory" DOUBLE, "safety_stock" DOUBLE,
+    "price" DOUBLE, "unit_cost" DOUBLE, "holding_cost" DOUBLE, "market_share" DOUBLE,
+    "overhead_rate" DOUBLE, "critical" BOOLEAN, "description" VARCHAR, "unit" VARCHAR,
     "row_order" BIGINT
 );
 
 CREATE TABLE inputs.bom (
-    "run_id" VARCHAR,
-    "parent" VARCHAR,
-    "component" VARCHAR,
-    "quantity" DOUBLE,
-    "row_order" BIGINT
+    "run_id" VARCHAR, "parent" VARCHAR, "component" VARCHAR, "quantity" DOUBLE, "row_order" BIGINT
 );
 
 CREATE TABLE inputs.demand (
-    "run_id" VARCHAR,
-    "item" VARCHAR,
-    "period" BIGINT,
-    "quantity" DOUBLE,
-    "row_order" BIGINT
+    "run_id" VARCHAR, "item" VARCHAR, "period" BIGINT, "quantity" DOUBLE, "row_order" BIGINT
 );
 
 CREATE TABLE inputs.demand_quantiles (
-    "run_id" VARCHAR,
-    "item" VARCHAR,
-    "period" BIGINT,
-    "quantile" DOUBLE,
-    "quantity" DOUBLE,
+    "run_id" VARCHAR, "item" VARCHAR, "period" BIGINT, "quantile" DOUBLE, "quantity" DOUBLE,
     "row_order" BIGINT
 );
 
 CREATE TABLE inputs.expansions (
-    "run_id" VARCHAR,
-    "resource" VARCHAR,
-    "option" VARCHAR,
-    "cost_per_unit" DOUBLE,
-    "fixed_cost" DOUBLE,
-    "min_size" DOUBLE,
-    "max_size" DOUBLE,
-    "build_time" BIGINT,
-    "min_count" BIGINT,
-    "max_count" BIGINT,
-    "row_order" BIGINT
+    "run_id" VARCHAR, "resource" VARCHAR, "option" VARCHAR, "cost_per_unit" DOUBLE,
+    "fixed_cost" DOUBLE, "min_size" DOUBLE, "max_size" DOUBLE, "build_time" BIGINT,
+    "min_count" BIGINT, "max_count" BIGINT, "row_order" BIGINT
 );
 
 CREATE TABLE inputs.commitments (
-    "run_id" VARCHAR,
-    "resource" VARCHAR,
-    "commitment" VARCHAR,
-    "size" DOUBLE,
-    "ready" BIGINT,
-    "remaining_outlay" DOUBLE,
-    "due" BIGINT,
-    "cost" DOUBLE,
-    "row_order" BIGINT
+    "run_id" VARCHAR, "resource" VARCHAR, "commitment" VARCHAR, "size" DOUBLE, "ready" BIGINT,
+    "remaining_outlay" DOUBLE, "due" BIGINT, "cost" DOUBLE, "row_order" BIGINT
 );
 
 CREATE TABLE inputs.labor (
-    "run_id" VARCHAR,
-    "item" VARCHAR,
-    "labor_class" VARCHAR,
-    "hours_per_unit" DOUBLE,
-    "hours_available" DOUBLE,
-    "hours_growth" DOUBLE,
-    "wage" DOUBLE,
-    "hire_cost" DOUBLE,
-    "max_hire" DOUBLE,
-    "row_order" BIGINT
+    "run_id" VARCHAR, "item" VARCHAR, "labor_class" VARCHAR, "hours_per_unit" DOUBLE,
+    "hours_available" DOUBLE, "hours_growth" DOUBLE, "wage" DOUBLE, "hire_cost" DOUBLE,
+    "max_hire" DOUBLE, "row_order" BIGINT
 );
 
 CREATE TABLE inputs.labor_substitutions (
-    "run_id" VARCHAR,
-    "from_item" VARCHAR,
-    "from_class" VARCHAR,
-    "to_item" VARCHAR,
-    "to_class" VARCHAR,
-    "ratio" DOUBLE,
-    "max_share" DOUBLE,
-    "row_order" BIGINT
+    "run_id" VARCHAR, "from_item" VARCHAR, "from_class" VARCHAR, "to_item" VARCHAR,
+    "to_class" VARCHAR, "ratio" DOUBLE, "max_share" DOUBLE, "row_order" BIGINT
 );
 
 CREATE TABLE inputs.substitutions (
-    "run_id" VARCHAR,
-    "parent" VARCHAR,
-    "component" VARCHAR,
-    "substitute" VARCHAR,
-    "ratio" DOUBLE,
-    "max_share" DOUBLE,
-    "row_order" BIGINT
+    "run_id" VARCHAR, "parent" VARCHAR, "component" VARCHAR, "substitute" VARCHAR, "ratio" DOUBLE,
+    "max_share" DOUBLE, "row_order" BIGINT
 );
 
 CREATE TABLE inputs.schedules (
-    "run_id" VARCHAR,
-    "item" VARCHAR,
-    "parameter" VARCHAR,
-    "period" BIGINT,
-    "value" DOUBLE,
+    "run_id" VARCHAR, "item" VARCHAR, "parameter" VARCHAR, "period" BIGINT, "value" DOUBLE,
     "row_order" BIGINT
 );
 
 CREATE TABLE results.runs (
-    "run_id" VARCHAR,
-    "case_name" VARCHAR,
-    "status" VARCHAR,
-    "started_at" TIMESTAMP,
-    "finished_at" TIMESTAMP,
-    "input_hash" VARCHAR,
-    "capwright_version" VARCHAR,
-    "highs_version" VARCHAR,
-    "scenario_count" BIGINT,
-    "calendar_start" DATE,
-    "period_length" VARCHAR,
-    "currency" VARCHAR,
-    "case_path" VARCHAR,
-    "previous_run_id" VARCHAR
+    "run_id" VARCHAR, "case_name" VARCHAR, "status" VARCHAR, "started_at" TIMESTAMP,
+    "finished_at" TIMESTAMP, "input_hash" VARCHAR, "capwright_version" VARCHAR,
+    "highs_version" VARCHAR, "scenario_count" BIGINT, "calendar_start" DATE,
+    "period_length" VARCHAR, "currency" VARCHAR, "case_path" VARCHAR, "previous_run_id" VARCHAR
 );
 
 CREATE TABLE results.scenarios (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "scenario_name" VARCHAR,
-    "status" VARCHAR,
-    "objective" VARCHAR,
-    "objective_value" DOUBLE,
-    "present_worth" DOUBLE,
-    "terminal_worth" DOUBLE,
-    "residual" DOUBLE,
-    "total_outlay" DOUBLE,
-    "fill_rate" DOUBLE,
-    "mip_gap" DOUBLE,
-    "solve_seconds" DOUBLE,
-    "duals_price" VARCHAR,
-    "priced_value" DOUBLE,
-    "worst_violation" DOUBLE,
-    "tax_rate" DOUBLE,
-    "borrow_rate" DOUBLE,
-    "lend_rate" DOUBLE,
-    "marr" DOUBLE,
-    "horizon" BIGINT,
+    "run_id" VARCHAR, "scenario_id" BIGINT, "scenario_name" VARCHAR, "status" VARCHAR,
+    "objective" VARCHAR, "objective_value" DOUBLE, "present_worth" DOUBLE, "terminal_worth" DOUBLE,
+    "residual" DOUBLE, "total_outlay" DOUBLE, "fill_rate" DOUBLE, "mip_gap" DOUBLE,
+    "solve_seconds" DOUBLE, "duals_price" VARCHAR, "priced_value" DOUBLE, "worst_violation" DOUBLE,
+    "tax_rate" DOUBLE, "borrow_rate" DOUBLE, "lend_rate" DOUBLE, "marr" DOUBLE, "horizon" BIGINT,
     "holding_cost" DOUBLE
 );
 
 CREATE TABLE results.scenario_parameters (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "parameter" VARCHAR,
-    "value" DOUBLE,
+    "run_id" VARCHAR, "scenario_id" BIGINT, "parameter" VARCHAR, "value" DOUBLE,
     "value_text" VARCHAR
 );
 
 CREATE TABLE results.expansions (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "resource" VARCHAR,
-    "option" VARCHAR,
-    "period" BIGINT,
-    "period_start" DATE,
-    "size" DOUBLE,
-    "outlay" DOUBLE,
-    "ready_period" BIGINT,
-    "is_firm" BOOLEAN
+    "run_id" VARCHAR, "scenario_id" BIGINT, "resource" VARCHAR, "option" VARCHAR, "period" BIGINT,
+    "period_start" DATE, "size" DOUBLE, "outlay" DOUBLE, "ready_period" BIGINT, "is_firm" BOOLEAN
 );
 
 CREATE TABLE results.production (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "item" VARCHAR,
-    "period" BIGINT,
-    "period_start" DATE,
-    "capacity" DOUBLE,
-    "made" DOUBLE,
-    "sold" DOUBLE,
-    "used" DOUBLE,
-    "stock" DOUBLE,
-    "scrapped" DOUBLE,
-    "wanted" DOUBLE,
-    "is_firm" BOOLEAN
+    "run_id" VARCHAR, "scenario_id" BIGINT, "item" VARCHAR, "period" BIGINT, "period_start" DATE,
+    "capacity" DOUBLE, "made" DOUBLE, "sold" DOUBLE, "used" DOUBLE, "stock" DOUBLE,
+    "scrapped" DOUBLE, "wanted" DOUBLE, "is_firm" BOOLEAN
 );
 
 CREATE TABLE results.demand (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "item" VARCHAR,
-    "period" BIGINT,
-    "period_start" DATE,
-    "demand" DOUBLE,
-    "served" DOUBLE,
-    "lost" DOUBLE,
-    "reaches_firm" BOOLEAN
+    "run_id" VARCHAR, "scenario_id" BIGINT, "item" VARCHAR, "period" BIGINT, "period_start" DATE,
+    "demand" DOUBLE, "served" DOUBLE, "lost" DOUBLE, "reaches_firm" BOOLEAN
 );
 
 CREATE TABLE results.labor (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "item" VARCHAR,
-    "labor_class" VARCHAR,
-    "period" BIGINT,
-    "period_start" DATE,
-    "available" DOUBLE,
-    "worked" DOUBLE,
-    "hired" DOUBLE,
-    "lent" DOUBLE,
+    "run_id" VARCHAR, "scenario_id" BIGINT, "item" VARCHAR, "labor_class" VARCHAR, "period" BIGINT,
+    "period_start" DATE, "available" DOUBLE, "worked" DOUBLE, "hired" DOUBLE, "lent" DOUBLE,
     "borrowed" DOUBLE
 );
 
 CREATE TABLE results.labor_transfers (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "from_item" VARCHAR,
-    "from_class" VARCHAR,
-    "to_item" VARCHAR,
-    "to_class" VARCHAR,
-    "period" BIGINT,
-    "period_start" DATE,
-    "hours" DOUBLE
+    "run_id" VARCHAR, "scenario_id" BIGINT, "from_item" VARCHAR, "from_class" VARCHAR,
+    "to_item" VARCHAR, "to_class" VARCHAR, "period" BIGINT, "period_start" DATE, "hours" DOUBLE
 );
 
 CREATE TABLE results.substitutions (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "parent" VARCHAR,
-    "component" VARCHAR,
-    "substitute" VARCHAR,
-    "period" BIGINT,
-    "period_start" DATE,
-    "swapped" DOUBLE,
+    "run_id" VARCHAR, "scenario_id" BIGINT, "parent" VARCHAR, "component" VARCHAR,
+    "substitute" VARCHAR, "period" BIGINT, "period_start" DATE, "swapped" DOUBLE,
     "substitute_used" DOUBLE
 );
 
 CREATE TABLE results.cash_flows (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "period" BIGINT,
-    "period_start" DATE,
-    "revenue" DOUBLE,
-    "material_cost" DOUBLE,
-    "production_cost" DOUBLE,
-    "holding_cost" DOUBLE,
-    "labor_cost" DOUBLE,
-    "overhead_cost" DOUBLE,
-    "hiring_cost" DOUBLE,
-    "depreciation" DOUBLE,
-    "interest" DOUBLE,
-    "tax" DOUBLE,
-    "outlay" DOUBLE,
-    "net_flow" DOUBLE,
-    "interest_earned" DOUBLE,
-    "debt" DOUBLE,
-    "cash" DOUBLE,
-    "discount_factor" DOUBLE
+    "run_id" VARCHAR, "scenario_id" BIGINT, "period" BIGINT, "period_start" DATE, "revenue" DOUBLE,
+    "material_cost" DOUBLE, "production_cost" DOUBLE, "holding_cost" DOUBLE, "labor_cost" DOUBLE,
+    "overhead_cost" DOUBLE, "hiring_cost" DOUBLE, "depreciation" DOUBLE, "interest" DOUBLE,
+    "tax" DOUBLE, "outlay" DOUBLE, "net_flow" DOUBLE, "interest_earned" DOUBLE, "debt" DOUBLE,
+    "cash" DOUBLE, "discount_factor" DOUBLE
 );
 
 CREATE TABLE results.duals (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "constraint_name" VARCHAR,
-    "item" VARCHAR,
-    "labor_class" VARCHAR,
-    "option" VARCHAR,
-    "period" BIGINT,
-    "period_start" DATE,
-    "rhs" DOUBLE,
-    "slack" DOUBLE,
-    "dual" DOUBLE,
-    "dual_in_period" DOUBLE,
-    "allowable_increase" DOUBLE,
-    "allowable_decrease" DOUBLE,
-    "is_conditional" BOOLEAN,
-    "is_degenerate" BOOLEAN,
+    "run_id" VARCHAR, "scenario_id" BIGINT, "constraint_name" VARCHAR, "item" VARCHAR,
+    "labor_class" VARCHAR, "option" VARCHAR, "period" BIGINT, "period_start" DATE, "rhs" DOUBLE,
+    "slack" DOUBLE, "dual" DOUBLE, "dual_in_period" DOUBLE, "allowable_increase" DOUBLE,
+    "allowable_decrease" DOUBLE, "is_conditional" BOOLEAN, "is_degenerate" BOOLEAN,
     "is_range_narrowed" BOOLEAN
 );
 
 CREATE TABLE results.variable_ranges (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "variable_name" VARCHAR,
-    "item" VARCHAR,
-    "labor_class" VARCHAR,
-    "option" VARCHAR,
-    "period" BIGINT,
-    "period_start" DATE,
-    "value" DOUBLE,
-    "reduced_cost" DOUBLE,
-    "allowable_increase" DOUBLE,
-    "allowable_decrease" DOUBLE,
+    "run_id" VARCHAR, "scenario_id" BIGINT, "variable_name" VARCHAR, "item" VARCHAR,
+    "labor_class" VARCHAR, "option" VARCHAR, "period" BIGINT, "period_start" DATE, "value" DOUBLE,
+    "reduced_cost" DOUBLE, "allowable_increase" DOUBLE, "allowable_decrease" DOUBLE,
     "is_conditional" BOOLEAN
 );
 
 CREATE TABLE results.diagnoses (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "kind" VARCHAR,
-    "remedy" BIGINT,
-    "constraint_name" VARCHAR,
-    "item" VARCHAR,
-    "labor_class" VARCHAR,
-    "option" VARCHAR,
-    "period" BIGINT,
-    "period_start" DATE,
-    "amount" DOUBLE,
-    "message" VARCHAR
+    "run_id" VARCHAR, "scenario_id" BIGINT, "kind" VARCHAR, "remedy" BIGINT,
+    "constraint_name" VARCHAR, "item" VARCHAR, "labor_class" VARCHAR, "option" VARCHAR,
+    "period" BIGINT, "period_start" DATE, "amount" DOUBLE, "message" VARCHAR
 );
 
 CREATE TABLE results.bottlenecks (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "kind" VARCHAR,
-    "rank" BIGINT,
-    "constraint_name" VARCHAR,
-    "item" VARCHAR,
-    "labor_class" VARCHAR,
-    "option" VARCHAR,
-    "period" BIGINT,
-    "period_start" DATE,
-    "periods_binding" BIGINT,
-    "worth_per_unit" DOUBLE,
-    "worth" DOUBLE,
-    "demand_item" VARCHAR,
-    "demand_period" BIGINT,
-    "lost" DOUBLE,
+    "run_id" VARCHAR, "scenario_id" BIGINT, "kind" VARCHAR, "rank" BIGINT,
+    "constraint_name" VARCHAR, "item" VARCHAR, "labor_class" VARCHAR, "option" VARCHAR,
+    "period" BIGINT, "period_start" DATE, "periods_binding" BIGINT, "worth_per_unit" DOUBLE,
+    "worth" DOUBLE, "demand_item" VARCHAR, "demand_period" BIGINT, "lost" DOUBLE,
     "held_back_by" VARCHAR
 );
 
 CREATE TABLE results.reductions (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "step" BIGINT,
-    "rule" VARCHAR,
-    "removed" BIGINT,
-    "detail" VARCHAR,
-    "rows_before" BIGINT,
-    "rows_after" BIGINT,
-    "columns_before" BIGINT,
+    "run_id" VARCHAR, "scenario_id" BIGINT, "step" BIGINT, "rule" VARCHAR, "removed" BIGINT,
+    "detail" VARCHAR, "rows_before" BIGINT, "rows_after" BIGINT, "columns_before" BIGINT,
     "columns_after" BIGINT
 );
 
 CREATE TABLE results.plan_changes (
-    "run_id" VARCHAR,
-    "scenario_id" BIGINT,
-    "change" VARCHAR,
-    "resource" VARCHAR,
-    "option" VARCHAR,
-    "period" BIGINT,
-    "period_start" DATE,
-    "previous_value" DOUBLE,
-    "value" DOUBLE,
-    "difference" DOUBLE,
-    "previous_run_id" VARCHAR,
-    "previous_scenario_id" BIGINT
+    "run_id" VARCHAR, "scenario_id" BIGINT, "change" VARCHAR, "resource" VARCHAR, "option" VARCHAR,
+    "period" BIGINT, "period_start" DATE, "previous_value" DOUBLE, "value" DOUBLE,
+    "difference" DOUBLE, "previous_run_id" VARCHAR, "previous_scenario_id" BIGINT
 );
 
 CREATE TABLE meta.migrations (
-    "version" BIGINT,
-    "applied_at" TIMESTAMP
+    "version" BIGINT, "applied_at" TIMESTAMP
 );
