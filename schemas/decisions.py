@@ -4,6 +4,9 @@ A plan is the firm's builds. Its worth is the first thing that the objective max
 `decisions.measure` names.
 """
 
+from collections.abc import Mapping
+
+import polars as pl
 from pydantic import Field
 
 from .results import OPTION, PERIOD, RESOURCE, Spec, result_table
@@ -52,6 +55,10 @@ class Decide(Section):
         le=1,
         description="Find how far each build can move while losing at most this share of worth.",
     )
+
+
+def scores_plans(settings: Decide, tables: Mapping[str, pl.DataFrame]) -> bool:
+    return settings.regret or settings.stochastic or not tables["proposals"].is_empty()
 
 
 #: The names of the plans that Capwright adds. A group's plan is called `plan 1`, and so on.
