@@ -30,7 +30,11 @@ def print_table(headers: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
         table.add_column(title, justify="right" if right else "left", overflow="fold")
     for row in rows:
         table.add_row(*(Text("" if cell is None else str(cell)) for cell in row))
-    console().print(table)
+    out = console()
+    for line in out.render_lines(table, pad=False):
+        text = Text.assemble(*((segment.text, segment.style or "") for segment in line))
+        text.rstrip()  # Rich pads the last column, and a log's lines would wrap on the blanks
+        out.print(text, soft_wrap=True)
 
 
 def print_problems(problems: Iterable[Problem]) -> None:

@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from contextvars import copy_context
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
 from ..schemas.batch import Batch
 from ..schemas.case import Case
@@ -20,14 +21,13 @@ from ..warehouse.spool import Spool
 from .dask_workers import dask_workers
 from .local_workers import local_workers
 
-# A process takes about as long to start as a batch takes to solve.
-_BATCHES_WORTH_A_WORKER = 4
+T = TypeVar("T")
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Workers:
-    count: int | None = None  # None: as many as the CPUs and the batches are worth
+    count: int | None = None  # None: one a CPU, if there are batches enough
     dask: str | None = None
 
     def __post_init__(self) -> None:
@@ -57,29 +57,30 @@ def solve_missing(case: Case, batches: Sequence[Batch], spool: Spool, workers: W
 
     # The workers are dismissed first, which frees any thread that is waiting for one.
     with ExitStack() as threads, ExitStack() as hired:
-        attempt, in_flight = _hire(case, workers, len(missing), hired)
-        for one in _each(partial(solve_and_keep, attempt), missing, in_flight, threads):
+        attempt, in_flight = hire(case, workers, len(missing), hired)
+        for one in each(partial(solve_and_keep, attempt), missing, in_flight, threads):
             solved.scenarios += one.scenarios
             solved.keeping_seconds += one.keeping_seconds / in_flight
             _report(earlier + solved.scenarios, total)
     return solved
 
 
-def _hire(case: Case, workers: Workers, batches: int, stack: ExitStack) -> tuple[Solver, int]:
+def hire(case: Case, workers: Workers, batches: int, stack: ExitStack) -> tuple[Solver, int]:
     """How to solve a batch, and how many to have under way: enough that no worker stands idle."""
     if workers.dask:
         attempt, threads = stack.enter_context(dask_workers(case, workers.dask))
         return attempt, 2 * (workers.count or max(threads, 4))
-    count = workers.count or min(_usable_cpus(), batches // _BATCHES_WORTH_A_WORKER)
-    if count <= 1:
+    wanted = workers.count or min(_usable_cpus(), batches)
+    if wanted == 1:
         return partial(solve, CaseSolver(case)), 1
-    count = min(count, batches)
+    count = min(wanted, batches)
     return stack.enter_context(local_workers(case, count)), 2 * count
 
 
-def _each(
-    work: Callable[[Batch], Solved], batches: Sequence[Batch], in_flight: int, stack: ExitStack
-) -> Iterator[Solved]:
+def each(
+    work: Callable[[Batch], T], batches: Sequence[Batch], in_flight: int, stack: ExitStack
+) -> Iterator[T]:
+    """What `work` gives for each batch, in the order in which they finish."""
     if in_flight == 1:
         return map(work, batches)
     pool = ThreadPoolExecutor(in_flight)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from ..schemas.decisions import DECISION_TABLES
 from ..schemas.inputs import INPUT_TABLES
 from ..schemas.public_data import LINEAGE_TABLES, PUBLIC_TABLES
 from ..schemas.results import PLAN_TABLES
@@ -35,7 +36,7 @@ CATALOG: dict[str, dict[str, Table]] = {
     "raw": _per_run([FILES]) | {CONTENTS.name: CONTENTS},
     "inputs": _per_run([CASES, *_ORDERED_INPUTS, *LINEAGE_TABLES.values()]),
     "public_data": dict(PUBLIC_TABLES),
-    "results": _per_run([RUNS, *PLAN_TABLES.values(), PLAN_CHANGES]),
+    "results": _per_run([RUNS, *PLAN_TABLES.values(), *DECISION_TABLES.values(), PLAN_CHANGES]),
     "meta": {MIGRATIONS.name: MIGRATIONS},
 }
 RESULT_TABLES = CATALOG["results"]
