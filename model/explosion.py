@@ -51,7 +51,7 @@ class Explosion:
 def wanted(inputs: Inputs) -> Floats:
     """The firm's need by scenario, item and period, if all demand were served just in time."""
     tree = inputs.tree
-    demand, share = paths.demand(inputs), paths.item_path(inputs, "market_share", tree.firm)
+    demand, share = paths.demand(inputs), paths.market_share(inputs)
     relevant = tree.above(tree.is_firm)
     shape = tree.size, max(len(demand), len(share)), tree.periods
     market, inside = np.zeros(shape), np.zeros(shape)

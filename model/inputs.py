@@ -12,7 +12,14 @@ from .structure import Structure, is_structural
 
 
 class Inputs:
-    def __init__(self, structure: Structure, overrides: Sequence[Mapping[str, Any]]) -> None:
+    def __init__(
+        self,
+        structure: Structure,
+        overrides: Sequence[Mapping[str, Any]],
+        expected_output: Floats | None = None,
+    ) -> None:
+        #: By scenario, item of the firm and period: the output that learning is reckoned along.
+        self.expected_output = expected_output
         self.structure = structure
         self.settings = structure.settings
         self.tree = structure.tree
@@ -23,7 +30,8 @@ class Inputs:
     def subset(self, scenarios: Ints | Sequence[int]) -> "Inputs":
         if np.array_equal(scenarios, np.arange(self.count)):
             return self
-        return Inputs(self.structure, [self.overrides[scenario] for scenario in scenarios])
+        output = None if self.expected_output is None else self.expected_output[scenarios]
+        return Inputs(self.structure, [self.overrides[scenario] for scenario in scenarios], output)
 
     def setting(self, name: str) -> Floats:
         """A numeric setting by scenario. Unlimited is infinite."""
@@ -41,6 +49,11 @@ class Inputs:
                     values = np.where(pin.rows, pin.value, values)
             self._values[table, column] = values
         return self._values[table, column]
+
+    def of_holders(self, column: str) -> Floats:
+        """A column that items and shared resources both have, by scenario and holder."""
+        parts = [self.values(table, column) for table in ("items", "resources")]
+        return np.hstack([widened(part, max(map(len, parts))) for part in parts])
 
     def multiplier(self, table: str, column: str) -> Floats:
         """What the `_scale` overrides multiply a column by. It applies to schedules too."""

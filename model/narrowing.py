@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from .arrays import Flags, Floats, Ints
+from .formulation.backorders import WAITING
 from .formulation.demand import SERVED
 from .formulation.substitution import SWAP
 from .inputs import Inputs
@@ -32,22 +33,30 @@ class Drivers:
         served = [block.subject.row for block in program.blocks(SERVED.name)]
         rows = [block.subject.row for block in program.blocks(SWAP.name)]
         swaps, swap_index = tree.swaps, program.index(SWAP.name, rows)
-        #: By source and period. Swaps come twice: more draws on one item, and less on another.
+        waiting = [block.subject.row for block in program.blocks(WAITING.name)]
+        wait_index = program.index(WAITING.name, waiting)
+        moved = picker(np.array(waiting, dtype=int), tree.size)
+        #: By source and period. Swaps and backorders come twice: a rise draws more in one place,
+        #: and a fall in another.
         self._index = np.vstack(
             [
                 program.index(SERVED.name, served),
                 driver_index(program, inputs),
+                wait_index,
                 swap_index,
                 swap_index,
+                wait_index,
             ]
         )
-        self._rising = len(self._index) - len(rows)
+        self._rising = len(self._index) - len(rows) - len(waiting)
         direct = sparse.vstack(
             [
                 picker(np.array(served, dtype=int), tree.size),
                 tree.bill[tree.firm],
+                moved,
                 picker(swaps.substitute[rows], tree.size, swaps.taken[rows]),
                 picker(swaps.component[rows], tree.size, swaps.saved[rows]),
+                moved,
             ]
         )
         self._direct, self._bill = sparse.csr_array(direct @ outside), outside @ tree.bill @ outside
@@ -77,9 +86,8 @@ class Drivers:
         strain = np.zeros((2, len(scenarios), len(self.watch)))
         source, period = np.nonzero(self._index >= 0)
         falls = (source >= self._rising).astype(int)
-        strain[falls, :, self._index[source, period]] = by_source[
-            source, :, earliest[source, period]
-        ]
+        by_cell = by_source[source, :, earliest[source, period]]
+        strain[falls, :, self._index[source, period]] = by_cell
         return strain[0], strain[1]
 
     def _explode(self) -> sparse.csr_array:

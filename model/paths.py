@@ -4,9 +4,8 @@ Each path runs by scenario, row and period, over all the periods of the outside 
 """
 
 import numpy as np
-import polars as pl
 
-from .arrays import Floats, Ints, per, positions, times, widened
+from .arrays import Flags, Floats, Ints, per, positions, shifted, times, widened
 from .inputs import Inputs
 
 
@@ -22,40 +21,57 @@ def period_rate(inputs: Inputs, setting: str) -> Floats:
 
 
 def discount(inputs: Inputs) -> Floats:
-    return 1 / compounded(inputs, inputs.setting("marr"))
+    finance, per_year = inputs.settings.finance, inputs.settings.calendar.periods_per_year
+    inflation = inputs.setting("general_inflation") * (finance.marr_basis == "real")
+    return 1 / compounded(inputs, nominal(inputs.setting("marr"), inflation, per_year))
+
+
+def nominal(real_rate: Floats, inflation: Floats, periods_per_year: int) -> Floats:
+    """The yearly rate whose periods compound both."""
+    return real_rate + inflation + real_rate * inflation / periods_per_year
 
 
 def demand(inputs: Inputs) -> Floats:
     """For the items of `Structure.demand_rows`."""
     _, rows = inputs.structure.demand_rows
-    return (
-        inputs.values("demand", "quantity")[:, rows] * inputs.setting("demand_scale")[:, None, None]
-    )
+    scale = inputs.setting("demand_scale")[:, None, None]
+    return inputs.values("demand", "quantity")[:, rows] * scale
 
 
-def item_path(inputs: Inputs, column: str, items: Ints) -> Floats:
-    flat = inputs.values("items", column)[:, items, None]
-    return _scheduled(inputs, column, items, np.repeat(flat, inputs.tree.periods, axis=2))
+def item_path(inputs: Inputs, column: str, items: Ints, index: Floats | None = None) -> Floats:
+    """A scheduled value stands as it is given; only the item's own is multiplied by `index`."""
+    index = np.ones(inputs.tree.periods) if index is None else index
+    return _scheduled(inputs, column, items, inputs.values("items", column)[:, items, None] * index)
 
 
-def purchase_price(inputs: Inputs, items: Ints) -> Floats:
-    """What the firm pays for a unit: nothing, if it is its own."""
-    return item_path(inputs, "price", items) * ~inputs.tree.is_firm[items, None]
+def market_share(inputs: Inputs) -> Floats:
+    """For the firm's items."""
+    return np.minimum(item_path(inputs, "market_share", inputs.tree.firm), 1)
 
 
-def capacity(inputs: Inputs, items: Ints) -> Floats:
+def capacity(inputs: Inputs, holders: Ints) -> Floats:
     """Before builds and commitments."""
-    growth = compounded(inputs, inputs.values("items", "capacity_growth")[:, items])
-    grown = times(inputs.values("items", "capacity")[:, items, None], growth)
-    return _scheduled(inputs, "capacity", items, grown)
+    growth = compounded(inputs, inputs.of_holders("capacity_growth")[:, holders])
+    grown = times(inputs.of_holders("capacity")[:, holders, None], growth)
+    return _scheduled(inputs, "capacity", holders, grown)
 
 
-def committed_capacity(inputs: Inputs, items: Ints) -> Floats:
+def committed_capacity(inputs: Inputs, holders: Ints) -> Floats:
     structure = inputs.structure
-    owns = items[:, None] == structure.items("commitments", "resource")
+    owns = holders[:, None] == structure.holders("commitments")
     is_ready = structure.wholes("commitments", "ready")[:, None] <= np.arange(inputs.tree.periods)
     committed: Floats = (inputs.values("commitments", "size")[:, None, :] * owns) @ is_ready
-    return capacity(inputs, items) + committed
+    return capacity(inputs, holders) + committed
+
+
+def in_outage(inputs: Inputs, items: Ints) -> Flags:
+    """By item and period."""
+    start, length = (
+        inputs.structure.wholes("items", f"outage_{name}")[items, None]
+        for name in ("start", "length")
+    )
+    since = np.arange(inputs.tree.periods) - start
+    return (since >= 0) & (since < length)
 
 
 def hours(inputs: Inputs, pools: Ints) -> Floats:
@@ -80,22 +96,22 @@ def in_transit(inputs: Inputs, items: Ints) -> Floats:
     tree = inputs.tree
     running = np.where(tree.is_firm[items, None], 0.0, most_made(inputs, items)[:, :, :1])
     arrivals = _scheduled(inputs, "in_transit", items, np.repeat(running, tree.periods, axis=2))
+    for row in np.flatnonzero(tree.delay[items]):
+        arrivals[:, row] = shifted(arrivals[:, row], int(tree.delay[items[row]]))
     return np.where(np.arange(tree.periods) < tree.lead_time[items, None], arrivals, 0.0)
 
 
-def _scheduled(inputs: Inputs, parameter: str, items: Ints, path: Floats) -> Floats:
-    tree = inputs.tree
-    rows = inputs.structure.tables["schedules"].filter(
-        pl.col("parameter") == parameter, pl.col("period") < tree.periods
-    )
-    if rows.is_empty():
+def _scheduled(inputs: Inputs, parameter: str, holders: Ints, path: Floats) -> Floats:
+    structure = inputs.structure
+    rows = structure.scheduled(parameter)
+    if not len(rows):
         return path
-    owner = tree.rows_of(rows["item"])
-    place = positions(owner, items, tree.size)
-    found = place >= 0
-    values = rows["value"].to_numpy()[None, found]
+    owner = structure.items("schedules")[rows]
+    place = positions(owner, holders, len(structure.holder_names))
+    rows, owner, place = (each[place >= 0] for each in (rows, owner, place))
+    values = structure.numbers("schedules", "value")[None, rows]
     if parameter != "in_transit":
-        values = values * inputs.multiplier("items", parameter)[:, owner[found]]
+        values = values * inputs.multiplier("items", parameter)[:, owner]
     path = widened(path, len(values))
-    path[:, place[found], rows["period"].to_numpy()[found]] = values
+    path[:, place, structure.wholes("schedules", "period")[rows]] = values
     return path

@@ -17,6 +17,7 @@ from scipy import sparse
 from . import paths
 from .arrays import Flags, Floats, Ints, shifted
 from .explosion import Explosion
+from .formulation.backorders import WAITING
 from .formulation.demand import MADE, NEED, SERVED
 from .formulation.substitution import SWAP
 from .inputs import Inputs
@@ -50,6 +51,7 @@ def limited_items(inputs: Inputs) -> Flags:
     if inputs.settings.output.detail == "all":
         return np.ones(tree.size, dtype=bool)
     limited = tree.is_firm | np.isfinite(inputs.values("items", "capacity")).any(axis=0)
+    limited |= tree.delay > 0
     limits = structure.tables["schedules"]["parameter"].is_in(["capacity", "in_transit"])
     limited[structure.items("schedules")[limits.to_numpy()]] = True
     short_handed = np.isfinite(inputs.values("labor", "hours_available")).any(axis=0)
@@ -61,6 +63,8 @@ def _must_be_kept(inputs: Inputs) -> Flags:
     structure, kept = inputs.structure, inputs.tree.is_firm.copy()
     must_build = structure.numbers("expansions", "min_count") > 0
     kept[structure.items("expansions", "resource")[must_build]] = True
+    for column in ("outage_length", "max_wait"):
+        kept |= structure.wholes("items", column) > 0
     return kept
 
 
@@ -180,6 +184,8 @@ class Reduction:
         swaps, swapped = tree.swaps, plans.variable(SWAP, rows).swapaxes(0, 1)
         np.add.at(direct, swaps.component[rows], -swaps.saved[rows, None, None] * swapped)
         np.add.at(direct, swaps.substitute[rows], swaps.taken[rows, None, None] * swapped)
+        rows = [block.subject.row for block in plans.program.blocks(WAITING.name)]
+        direct[rows] -= np.diff(plans.variable(WAITING, rows), prepend=0).swapaxes(0, 1)
         index = driver_index(plans.program, inputs)
         driver = np.where(index >= 0, plans.columns[:, index], 0.0)
         return self._explosion.outside_need(direct, driver.swapaxes(0, 1))

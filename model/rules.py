@@ -14,6 +14,7 @@ import polars as pl
 from ..schemas.case import Case
 from ..schemas.wording import count
 from .arrays import Flags
+from .expected_output import with_expected_output
 from .inputs import Inputs
 from .structure import Pin, Structure
 
@@ -41,7 +42,7 @@ class Shape:
         self.ruled = self.steps[-1].after if self.steps else self.written
 
     def inputs(self, overrides: Sequence[Mapping[str, Any]]) -> Inputs:
-        return Inputs(self.ruled, overrides)
+        return with_expected_output(Inputs(self.ruled, overrides))
 
 
 Outcome = tuple[Structure, list[str], str]
@@ -122,12 +123,14 @@ def _without_limits(structure: Structure, items: Flags) -> Outcome:
     new = items & ~np.any(earlier, axis=0)
     pins = [
         Pin("items", "capacity", items, np.inf),
-        Pin("items", "safety_stock", items, 0),
+        *(Pin("items", name, items, 0) for name in ("safety_stock", "delay", "outage_length")),
         *_unlimited_labor(structure, items[structure.items("labor")]),
         *_no_builds(items[structure.items("expansions", "resource")]),
     ]
     after = structure.pinned(pins)
-    dropped = pl.Series(items[structure.items("schedules")]) & (pl.col("parameter") != "price")
+    dropped = pl.Series(items[structure.items("schedules")]) & ~pl.col("parameter").is_in(
+        ["price", "tariff"]
+    )
     tables = {**after.tables, "schedules": after.tables["schedules"].filter(~dropped)}
     return replace(after, tables=tables), _named(structure, "items", new, "item"), "item"
 

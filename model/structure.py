@@ -31,6 +31,13 @@ NUMERIC_SETTINGS = frozenset(
         "depreciation_years",
         "depreciable_share",
         "residual_share",
+        "contingency",
+        "opening_loss",
+        "price_inflation",
+        "material_inflation",
+        "wage_inflation",
+        "construction_inflation",
+        "general_inflation",
         "worth_tolerance",
         "min_fill_rate",
         "demand_scale",
@@ -39,6 +46,8 @@ NUMERIC_SETTINGS = frozenset(
 # Besides whole-number columns. They decide which terms exist, or are multiplied out beforehand.
 _STRUCTURAL_COLUMNS = {
     ("bom", "quantity"),
+    ("bom", "yield"),
+    ("outlay_phases", "share"),
     ("substitutions", "ratio"),
     ("expansions", "fixed_cost"),
     ("expansions", "min_size"),
@@ -98,8 +107,12 @@ class Structure:
 
     def numbers(self, table: str, column: str) -> Floats:
         """A column as written, in which a blank is infinite if it means unlimited, else NaN."""
-        unlimited = INPUT_TABLES[table][column].unlimited
-        return _floats(self.tables[table][column], unlimited)
+        key = ("numbers", table, column)
+        if key not in self._cache:
+            unlimited = INPUT_TABLES[table][column].unlimited
+            self._cache[key] = _floats(self.tables[table][column], unlimited)
+        found: Floats = self._cache[key]
+        return found
 
     def wholes(self, table: str, column: str) -> Ints:
         return self.tables[table][column].to_numpy().astype(np.int64)
@@ -112,10 +125,43 @@ class Structure:
         return found
 
     def items(self, table: str, column: str = "item") -> Ints:
-        """The item that each row names, as a row of `items`."""
-        key = ("items", table, column)
+        """The item that each row names, as a row of `items`.
+
+        A shared resource counts as the firm's first item: it is owned, kept and ended alike.
+        """
+        named = self.holders(table, column)
+        return np.where(named < self.tree.size, named, self.tree.firm[0])
+
+    def holders(self, table: str, column: str = "resource") -> Ints:
+        """What each row names, as a position in `holder_names`."""
+        key = ("holders", table, column)
         if key not in self._cache:
-            self._cache[key] = self.tree.rows_of(self.tables[table][column])
+            named = self.tables[table][column].cast(self._holder_ids)
+            self._cache[key] = named.to_physical().to_numpy().astype(np.int64)
+        found: Ints = self._cache[key]
+        return found
+
+    @cached_property
+    def holder_names(self) -> list[str]:
+        """All that hold capacity: the items, then the shared resources."""
+        return [*self.tree.names, *self.texts("resources", "resource")]
+
+    @cached_property
+    def shared(self) -> Ints:
+        """The shared resources, as holders."""
+        return np.arange(self.tree.size, len(self.holder_names))
+
+    @cached_property
+    def _holder_ids(self) -> pl.Enum:
+        return pl.Enum(self.holder_names)
+
+    def scheduled(self, parameter: str) -> Ints:
+        """The rows of `schedules` that give a parameter within the plan's periods."""
+        key = ("scheduled", parameter)
+        if key not in self._cache:
+            named = (self.tables["schedules"]["parameter"] == parameter).to_numpy()
+            inside = self.wholes("schedules", "period") < self.tree.periods
+            self._cache[key] = np.flatnonzero(named & inside)
         found: Ints = self._cache[key]
         return found
 

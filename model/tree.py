@@ -30,12 +30,14 @@ class Tree:
         self.size = len(self.names)
         self.is_firm: Flags = items["firm"].to_numpy()
         self.firm: Ints = np.flatnonzero(self.is_firm)
-        self.lead_time: Ints = items["lead_time"].to_numpy()
+        self.delay: Ints = items["delay"].to_numpy()
+        #: With the delay.
+        self.lead_time: Ints = items["lead_time"].to_numpy() + self.delay
         self.horizon = horizon
 
         arcs = self.rows_of(bom["parent"]), self.rows_of(bom["component"])
-        #: Units of each component (column) in each parent (row).
-        self.bill = self._matrix(bom["quantity"].to_numpy(), *arcs)
+        #: Units of each component (column) that each parent (row) draws, losses included.
+        self.bill = self._matrix((bom["quantity"] / bom["yield"]).to_numpy(), *arcs)
         swaps = tables["substitutions"].join(
             bom, on=["parent", "component"], how="left", maintain_order="left"
         )
@@ -43,7 +45,7 @@ class Tree:
             self.rows_of(swaps["parent"]),
             self.rows_of(swaps["component"]),
             self.rows_of(swaps["substitute"]),
-            swaps["quantity"].to_numpy(),
+            (swaps["quantity"] / swaps["yield"]).to_numpy(),
             (swaps["quantity"] * swaps["ratio"]).to_numpy(),
         )
         #: The same, with every substitute counted as if it were used.

@@ -17,7 +17,7 @@ def result_table(name: str, doc: str, key: str, *columns: tuple[str, Kind, str])
 Spec = tuple[str, Kind, str]
 ITEM: Spec = ("item", "text", "The item.")
 LABOR_CLASS: Spec = ("labor_class", "text", "The class of labor.")
-RESOURCE: Spec = ("resource", "text", "The item whose capacity grows.")
+RESOURCE: Spec = ("resource", "text", "The item or shared resource that has the capacity.")
 OPTION: Spec = ("option", "text", "The way to build.")
 CONSTRAINT: Spec = ("constraint_name", "text", "The limit's name, as on the model's page.")
 PERIOD: tuple[Spec, Spec] = (
@@ -39,6 +39,7 @@ SCENARIOS = result_table(
     ("residual", "number", "The book value that counts at the horizon, not discounted."),
     ("total_outlay", "number", "All outlay, not discounted, commitments included."),
     ("fill_rate", "number", "The share served of the demand that reaches the firm."),
+    ("learning_error", "number", "Discounted cost, before tax, that the true curve would add."),
     ("mip_gap", "number", "How far from the best the plan may be, as a share; 0 if continuous."),
     ("solve_seconds", "number", "Time spent in the solver."),
     ("duals_price", "text", "What the duals price: present_worth, terminal_worth or revenue."),
@@ -69,7 +70,7 @@ EXPANSIONS = result_table(
     OPTION,
     *PERIOD,
     ("size", "number", "Capacity added, in units a period."),
-    ("outlay", "number", "What it costs the firm; 0 for an outside item."),
+    ("outlay", "number", "What it costs the firm in all; 0 for an outside item."),
     ("ready_period", "period", "The first period in which it can be used."),
     ("is_firm", "flag", "Whether the firm builds it."),
 )
@@ -86,8 +87,49 @@ PRODUCTION = result_table(
     ("used", "number", "Units that go into the firm's own products."),
     ("stock", "number", "Units held at the end of the period."),
     ("scrapped", "number", "Units thrown away."),
+    ("ceded", "number", "Orders that rivals supplied, with `rivals_cover`."),
     ("wanted", "number", "For the firm's items, units sold or used if all demand were served."),
     ("is_firm", "flag", "Whether the firm makes the item."),
+)
+
+RESOURCES = result_table(
+    "resources",
+    "The capacity and load of shared lines and plants.",
+    "resource period",
+    RESOURCE,
+    *PERIOD,
+    ("capacity", "number", "What it can do, builds and retirements included."),
+    ("load", "number", "What the plan asks of it."),
+)
+
+RETIREMENTS = result_table(
+    "retirements",
+    "Capacity given up for good. Only retirements that happen.",
+    "resource period",
+    RESOURCE,
+    *PERIOD,
+    ("size", "number", "Capacity given up, from this period on."),
+)
+
+BACKORDERS = result_table(
+    "backorders",
+    "Orders that wait. Only periods in which some do.",
+    "item period",
+    ITEM,
+    *PERIOD,
+    ("waiting", "number", "Units ordered and not yet delivered at the end of the period."),
+)
+
+LEARNING = result_table(
+    "learning",
+    "The learning that the plan counts on, beside the true curve along its own output.",
+    "item period",
+    ITEM,
+    *PERIOD,
+    ("cumulative_output", "number", "Units made by the end of the period."),
+    ("planned_factor", "number", "What the plan multiplies hours and unit cost by."),
+    ("true_factor", "number", "The curve's average over the units made in the period."),
+    ("cost_error", "number", "Unit cost, wages and overhead that the true curve would add."),
 )
 
 DEMAND = result_table(
@@ -146,16 +188,21 @@ CASH_FLOWS = result_table(
     "period",
     *PERIOD,
     ("revenue", "number", "Sales."),
-    ("material_cost", "number", "Outside components bought."),
+    ("material_cost", "number", "Outside components bought, with tariffs."),
     ("production_cost", "number", "Unit cost times units made."),
     ("holding_cost", "number", "The cost of holding stock."),
     ("labor_cost", "number", "Wages."),
     ("overhead_cost", "number", "Overhead on wages."),
     ("hiring_cost", "number", "The cost of adding hours."),
+    ("running_cost", "number", "The cost of keeping capacity, and of retiring it."),
+    ("backorder_cost", "number", "The cost of orders that wait."),
     ("depreciation", "number", "Outlay written off. It lowers tax and is not paid."),
     ("interest", "number", "Interest paid on debt."),
-    ("tax", "number", "Tax paid; negative is a refund."),
+    ("tax", "number", "Tax paid, after credits; negative is a refund."),
+    ("tax_credit", "number", "Investment tax credit earned. It is counted in tax."),
+    ("tax_carried", "number", "Tax that unused losses and credits will save later."),
     ("outlay", "number", "Spent on capacity."),
+    ("reserve", "number", "Contingency that the budgets must leave. It is not paid."),
     ("net_flow", "number", "Revenue less costs, interest, tax and outlay."),
     ("interest_earned", "number", "Interest on cash, after its tax. Not part of net_flow."),
     ("debt", "number", "Debt at the end of the period."),
@@ -255,7 +302,11 @@ PLAN_TABLES = {
         SCENARIOS,
         SCENARIO_PARAMETERS,
         EXPANSIONS,
+        RETIREMENTS,
         PRODUCTION,
+        RESOURCES,
+        BACKORDERS,
+        LEARNING,
         DEMAND,
         LABOR,
         LABOR_TRANSFERS,

@@ -6,17 +6,19 @@ from typing import Annotated, Any, Literal, get_type_hints
 from pydantic import Field
 
 from .calendar import Calendar
+from .decisions import Decide
 from .section import Section
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Amount = Annotated[float, Field(ge=0)]
+Inflation = Annotated[float, Field(ge=-0.5, le=1)]
 
 
 class Finance(Section):
-    tax_rate: Share = Field(default=0, description="Tax on profit. A loss is refunded.")
+    tax_rate: Share = Field(default=0, description="Tax on profit.")
     borrow_rate: Share = Field(default=0, description="Interest on debt, nominal per year.")
     lend_rate: Share = Field(default=0, description="Interest on cash, nominal per year.")
-    marr: Share = Field(default=0, description="The discount rate, nominal per year.")
+    marr: Share = Field(default=0, description="The discount rate per year; see `marr_basis`.")
     initial_cash: float = Field(default=0, description="Cash before period 0.")
     credit_limit: Amount | None = Field(default=None, description="Most debt (default: unlimited).")
     period_budget: Amount | None = Field(
@@ -45,6 +47,36 @@ class Finance(Section):
     residual_share: float = Field(
         default=0, ge=0, lt=1, description="The share of book value that counts at the horizon."
     )
+    contingency: Share = Field(
+        default=0, description="A reserve that the budgets must leave, as a share of an estimate."
+    )
+    carry_losses_forward: bool = Field(
+        default=False, description="Whether losses and credits wait for a profit, with no refund."
+    )
+    opening_loss: Amount = Field(
+        default=0, description="Losses from before period 0 that are carried forward."
+    )
+    tax_year_start: int = Field(
+        default=1, ge=1, le=12, description="The month in which the tax year starts."
+    )
+    price_inflation: Inflation = Field(
+        default=0, description="Yearly rise in the firm's prices and its cost of backorders."
+    )
+    material_inflation: Inflation = Field(
+        default=0, description="Yearly rise in bought parts, unit, holding and running costs."
+    )
+    wage_inflation: Inflation = Field(
+        default=0, description="Yearly rise in wages, overhead and the cost of hiring."
+    )
+    construction_inflation: Inflation = Field(
+        default=0, description="Yearly rise in the cost of building and of retiring capacity."
+    )
+    marr_basis: Literal["nominal", "real"] = Field(
+        default="nominal", description="A real `marr` is compounded with `general_inflation`."
+    )
+    general_inflation: Inflation = Field(
+        default=0, description="Yearly inflation at large. It only turns a real `marr` nominal."
+    )
 
 
 class Plan(Section):
@@ -60,6 +92,9 @@ class Plan(Section):
     materials_follow: Literal["production", "demand"] = Field(
         default="production",
         description="Whether the firm buys for what it makes or for what it ships.",
+    )
+    rivals_cover: bool = Field(
+        default=False, description="Whether rivals supply the orders that the firm cannot."
     )
     demand_scale: Amount = Field(default=1, description="Multiplies all demand.")
     demand_quantile: float | None = Field(
@@ -129,6 +164,7 @@ class Settings(Section):
     solver: Solver = Solver()
     reduce: Reduce = Reduce()
     output: Output = Output()
+    decide: Decide = Decide()
 
     def __getitem__(self, name: str) -> Any:
         return getattr(getattr(self, SECTION_OF[name]), name)

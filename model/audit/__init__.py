@@ -11,11 +11,14 @@ from ..arrays import Ints
 from ..inputs import Inputs
 from .facts import Facts
 from .flows import check_flows
+from .learning import check_learning
 from .limits import check_builds, check_labor
-from .money import check_money
+from .money import check_money, trading
+from .plant import Plant
 from .reading import Stored
 from .supply import check_supply
 from .verdict import Breach, Verdict
+from .write_offs import Books
 
 __all__ = ["Breach", "Verdict", "audit"]
 
@@ -31,7 +34,13 @@ def audit(inputs: Inputs, tables: Results, ids: Ints, suppliers_replan: bool = F
     with np.errstate(invalid="ignore", divide="ignore"):  # unlimited amounts are infinite
         flows = check_flows(facts, stored, verdict)
         builds = check_builds(facts, stored, verdict)
-        hours = check_labor(facts, stored, verdict)
-        check_supply(facts, stored, verdict, flows, builds, hours)
-        check_money(facts, stored, verdict, flows, builds, hours)
+        learnt = check_learning(facts, stored, verdict)
+        hours = check_labor(facts, stored, verdict, learnt)
+        plant = Plant(facts, stored, builds)
+        plant.check(verdict)
+        check_supply(facts, stored, verdict, flows, plant, hours)
+        trade = trading(facts, stored, flows, hours, learnt) | {
+            "running_cost": plant.running_cost()
+        }
+        check_money(facts, stored, verdict, trade, Books(facts, builds))
     return verdict

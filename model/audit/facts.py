@@ -15,17 +15,23 @@ class Outline:
     """The product tree, which scenarios of one structure share."""
 
     def __init__(self, structure: Structure) -> None:
-        self._tables = tables = structure.tables
+        tables = structure.tables
+        # All that hold capacity: the items, then the firm's shared resources.
+        shared = tables["resources"].select("resource", firm=pl.lit(True))
+        holders = pl.concat([tables["items"].select(resource="item", firm="firm"), shared])
+        self.tables = {**tables, "holders": holders}
         self.names: list[str] = tables["items"]["item"].to_list()
         self.is_firm: Flags = tables["items"]["firm"].to_numpy()
-        self.lead: Ints = tables["items"]["lead_time"].to_numpy()
+        self.is_firms_holder: Flags = holders["firm"].to_numpy()
+        self.lead: Ints = (tables["items"]["lead_time"] + tables["items"]["delay"]).to_numpy()
         self._rows: dict[tuple[str, ...], dict[tuple[str, ...], int]] = {}
         self._found: dict[tuple[str, ...], Ints] = {}
         size, bom = len(self.names), tables["bom"]
         parent, component = self.items("bom", "parent"), self.items("bom", "component")
         self.quantity: Floats = bom["quantity"].to_numpy()
-        #: Units of each component (row) in each parent (column).
-        self.uses = sparse.csr_array((self.quantity, (component, parent)), shape=(size, size))
+        self.sent: Floats = self.quantity / bom["yield"].to_numpy()
+        #: Units of each component (row) sent to each parent (column).
+        self.uses = sparse.csr_array((self.sent, (component, parent)), shape=(size, size))
 
         self.replaced = self.find("substitutions", "bom", "parent", "component")
         real = self.quantity > 0, self.quantity[self.replaced] > 0
@@ -36,7 +42,8 @@ class Outline:
         ahead = _longest(size, tops[outside], ends[outside], self.lead[tops[outside]])
         self.horizon = structure.settings.calendar.horizon
         self.periods = self.horizon + int(ahead[self.is_firm].max()) + 1
-        self.end: Ints = np.where(self.is_firm, self.horizon, self.periods - 1)
+        #: By holder.
+        self.end: Ints = np.where(self.is_firms_holder, self.horizon, self.periods - 1)
         self.levels = [
             (items, self.uses[items])
             for items in (np.flatnonzero(self.level == n) for n in range(self.level.max() + 1))
@@ -44,18 +51,21 @@ class Outline:
 
     def rows(self, table: str, *key: str) -> dict[tuple[str, ...], int]:
         if (table, *key) not in self._rows:
-            keys = self._tables[table].select(key).rows()
+            keys = self.tables[table].select(key).rows()
             self._rows[table, *key] = {each: row for row, each in enumerate(keys)}
         return self._rows[table, *key]
 
     def items(self, table: str, column: str = "item") -> Ints:
         return self.find(table, "items", column, key=("item",))
 
+    def holders(self, table: str) -> Ints:
+        return self.find(table, "holders", "resource")
+
     def find(self, table: str, other: str, *columns: str, key: tuple[str, ...] = ()) -> Ints:
         """For each row of a table, the row of another that it names."""
         if (table, other, *columns) not in self._found:
             rows = self.rows(other, *(key or columns))
-            found = [rows[each] for each in self._tables[table].select(columns).rows()]
+            found = [rows[each] for each in self.tables[table].select(columns).rows()]
             self._found[table, other, *columns] = np.array(found, dtype=np.int64)
         return self._found[table, other, *columns]
 
@@ -66,8 +76,8 @@ _outline = lru_cache(maxsize=2)(Outline)
 class Facts:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs, self.settings = inputs, inputs.settings
-        self.tables = inputs.structure.tables
         self.tree = _outline(inputs.structure)
+        self.tables = self.tree.tables
         self.count = inputs.count
         self.time = np.arange(self.tree.periods)
         self.per_year = self.settings.calendar.periods_per_year
@@ -78,6 +88,8 @@ class Facts:
         return np.zeros((rows, self.count, len(self.time)))
 
     def column(self, table: str, name: str) -> Floats:
+        if table == "holders":
+            return self.inputs.of_holders(name).T[:, :, None]
         return self.inputs.values(table, name).T[:, :, None]
 
     def whole(self, table: str, name: str) -> Ints:
@@ -93,16 +105,43 @@ class Facts:
     def alive(self, items: Ints) -> Flags:
         return self.time <= self.tree.end[items, None, None]
 
-    def path(self, name: str, items: Ints) -> Floats:
-        """A column of `items` over time."""
-        amount = self.column("items", name)[items]
-        growth = self.column("items", "capacity_growth")[items] if name == "capacity" else None
-        path = amount + 0 * self.time if growth is None else self.grown(amount, growth)
+    def inflated(self, amount: Floats, kind: str) -> Floats:
+        return self.grown(amount, self.setting(f"{kind}_inflation"))
+
+    def path(self, name: str, items: Ints, inflation: str | None = None) -> Floats:
+        """A column of `items` over time. Capacity may be that of any holders."""
+        if name == "capacity":
+            amount, growth = (self.column("holders", c)[items] for c in (name, "capacity_growth"))
+            path = self.grown(amount, growth)
+        else:
+            amount = self.column("items", name)[items]
+            path = self.inflated(amount, inflation) if inflation else amount + 0 * self.time
         return self.scheduled(name, items, path, self.inputs.multiplier("items", name))
+
+    def price(self, items: Ints, inflation: str) -> Floats:
+        """In the firm's own money."""
+        price, rates = self.path("price", items, inflation), self.tables["exchange_rates"]
+        if rates.is_empty():
+            return price
+        rate, currencies = (
+            1 + self.zeros(len(items)),
+            self.tables["items"]["currency"].gather(items),
+        )
+        for row, (currency, since) in enumerate(rates.select("currency", "period").rows()):
+            quoted = currencies.eq_missing(currency).to_numpy()
+            rate[quoted, :, max(since, 0) :] = self.column("exchange_rates", "exchange_rate")[row]
+        return price * rate
+
+    def month_of_tax_year(self, period: int) -> int:
+        """From 0, for the period's first day."""
+        day = self.settings.calendar.period_start(period)
+        return (day.month - self.settings.finance.tax_year_start) % 12
 
     def scheduled(
         self, name: str, items: Ints, path: Floats, scale: Floats | None = None
     ) -> Floats:
+        if self.tables["schedules"].is_empty():
+            return path
         rows = self.tables["schedules"].select(
             (pl.col("parameter") == name) & (pl.col("period") < len(self.time))
         )
@@ -114,7 +153,7 @@ class Facts:
         values = values if scale is None else values * scale.T[owner[chosen]]
         scenarios = max(path.shape[1], values.shape[1])
         path = np.broadcast_to(path, (len(items), scenarios, len(self.time))).copy()
-        place = np.zeros(len(self.everything), dtype=np.int64)
+        place = np.zeros(len(self.tree.end), dtype=np.int64)
         place[items] = np.arange(len(items))
         path[place[owner[chosen]], :, self.whole("schedules", "period")[chosen]] = values
         return path
@@ -143,6 +182,11 @@ def delayed(paths: Floats, delays: Ints) -> Floats:
         to, source = max(delay, 0), max(-delay, 0)
         moved[rows, :, to : to + count] = paths[rows, :, source : source + count]
     return moved
+
+
+def before(path: Floats) -> Floats:
+    """Each period's value in the one before, and zero in the first."""
+    return np.concatenate([np.zeros_like(path[:, :, :1]), path[:, :, :-1]], axis=2)
 
 
 def summed(paths: Floats, into: Ints, rows: int) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .facts import Facts, delayed, product, summed
+from .facts import Facts, before, delayed, product, summed
 from .reading import Stored
 from .verdict import Verdict, size_of
 
@@ -16,6 +16,8 @@ class Flows:
 
     need: Floats
     used: Floats  # by the firm
+    waits: Ints  # the items that have backorders
+    waiting: Floats  # by those
 
 
 def check_flows(facts: Facts, stored: Stored, verdict: Verdict) -> Flows:
@@ -30,14 +32,18 @@ def check_flows(facts: Facts, stored: Stored, verdict: Verdict) -> Flows:
         tree.items("substitutions", column)[rows]
         for column in ("parent", "component", "substitute")
     )
-    saved = swapped * tree.quantity[tree.replaced[rows], None, None]
-    taken = saved * facts.column("substitutions", "ratio")[rows]
+    saved = swapped * tree.sent[tree.replaced[rows], None, None]
+    per_parent = tree.quantity[tree.replaced[rows], None, None]
+    taken = swapped * per_parent * facts.column("substitutions", "ratio")[rows]
     verdict.equal("substitute_used", ("substitutions", rows), swaps["substitute_used"], taken)
     for drawn, chosen in ((used, tree.is_firm[parent]), (market, ~tree.is_firm[parent])):
         np.add.at(drawn, component[chosen], -saved[chosen])
         np.add.at(drawn, substitute[chosen], taken[chosen])
 
-    need, driver = _explode(facts, stored, market, used)
+    backorders = stored.about("backorders", "items")
+    waits, waiting = backorders.rows, backorders["waiting"]
+    need, driver = _explode(facts, stored, verdict, market, used, waits, waiting)
+    _check_waits(facts, verdict, waits, waiting, (need[waits] - used[waits]))
     most = driver[parent] * facts.column("substitutions", "max_share")[rows]
     verdict.at_most(
         "substitute_share", ("substitutions", rows), swapped, most, size_of(driver[parent])
@@ -46,7 +52,19 @@ def check_flows(facts: Facts, stored: Stored, verdict: Verdict) -> Flows:
     arcs, arc = np.unique(tree.replaced[rows], return_inverse=True)
     whole = driver[tree.items("bom", "parent")[arcs]]
     verdict.at_most("substitute_total", ("bom", arcs), summed(swapped, arc, len(arcs)), whole)
-    return Flows(need, used)
+    return Flows(need, used, waits, waiting)
+
+
+def _check_waits(
+    facts: Facts, verdict: Verdict, items: Ints, waiting: Floats, delivered: Floats
+) -> None:
+    about, ordered = ("items", items), np.cumsum(delivered, axis=2) + waiting
+    overdue = delayed(ordered, facts.whole("items", "max_wait")[items])
+    scale = size_of(delivered, waiting)
+    verdict.at_most(
+        "max_wait", about, waiting, (ordered - overdue) * (facts.time < facts.tree.horizon), scale
+    )
+    verdict.at_most("delivery", about, -np.minimum(delivered, waiting), 0, scale)
 
 
 def _served(facts: Facts, stored: Stored, verdict: Verdict) -> tuple[Ints, Floats]:
@@ -61,18 +79,31 @@ def _served(facts: Facts, stored: Stored, verdict: Verdict) -> tuple[Ints, Float
     return items, served
 
 
-def _explode(facts: Facts, stored: Stored, market: Floats, used: Floats) -> tuple[Floats, Floats]:
+def _explode(
+    facts: Facts,
+    stored: Stored,
+    verdict: Verdict,
+    market: Floats,
+    used: Floats,
+    waits: Ints,
+    waiting: Floats,
+) -> tuple[Floats, Floats]:
     """Each item's need and driver, from the top down. Completes `used`."""
     tree, firm = facts.tree, facts.firm
-    made = stored.production["made"][stored.production.rows.searchsorted(firm)]
-    share = facts.path("market_share", firm)
+    made, ceded = (stored.of_firm_items(column) for column in ("made", "ceded"))
+    share = np.minimum(facts.path("market_share", firm), 1) * facts.alive(firm)
     outside_driver, firm_driver = facts.zeros(len(market)), facts.zeros(len(firm))
+    orders = facts.zeros(len(firm))
     for items, uses in tree.levels:
         own = tree.is_firm[items]
-        place = firm.searchsorted(items[own])
-        need = market[items] + product(uses, outside_driver)
-        need[own] *= share[place]
-        used[items] += product(uses[:, firm], firm_driver)
+        place, late = firm.searchsorted(items[own]), np.isin(waits, items)
+        need = _net(market[items], product(uses, outside_driver))
+        orders[place] = need[own] * share[place]
+        need[own] = _net(-ceded[place], orders[place])
+        if late.any():
+            at = items.searchsorted(waits[late])
+            need[at] = _net(-waiting[late], need[at] + before(waiting[late]))
+        used[items] = _net(used[items], product(uses[:, firm], firm_driver))
         need += used[items]
         need[own] *= facts.alive(items[own])
         market[items] = need
@@ -81,4 +112,16 @@ def _explode(facts: Facts, stored: Stored, market: Floats, used: Floats) -> tupl
         firm_driver[place] = drives[own] if follows_need else made[place]
         outside_driver[items[~own]] = drives[~own]
     outside_driver[firm] = firm_driver
+    may_cede = (1 - facts.setting("min_fill_rate")) * facts.settings.plan.rivals_cover
+    verdict.at_most(
+        "own_fill_rate", ("items", firm), np.abs(ceded), orders * may_cede, size_of(orders)
+    )
     return market, outside_driver
+
+
+def _net(change: Floats, amount: Floats) -> Floats:
+    """A sum in which rounding leaves nothing behind, since a supplier may have nothing to give."""
+    if change.any():
+        amount = amount + change
+        amount[np.abs(amount) < -1e-10 * change] = 0
+    return amount

@@ -15,6 +15,7 @@ class Builds:
     options: Ints  # the rows of `expansions` that are built, or must be
     size: Floats
     cost: Floats  # to the firm, in the period in which the build starts
+    estimate: Floats  # the same with no overrun
     ready_after: Ints
 
 
@@ -31,13 +32,14 @@ def check_builds(facts: Facts, stored: Stored, verdict: Verdict) -> Builds:
     required = np.flatnonzero(facts.whole("expansions", "min_count"))
     rows = stored.about("expansions", "expansions", always=required)
     options, size, built = rows.rows, rows["size"], rows.times_listed
-    about, item = ("expansions", options), facts.tree.items("expansions", "resource")[options]
-    ready_after = facts.whole("expansions", "build_time")[options]
+    about, item = ("expansions", options), facts.tree.holders("expansions")[options]
+    planned = facts.whole("expansions", "build_time")[options]
+    ready_after = planned + facts.whole("expansions", "late")[options]
 
     def column(name: str) -> Floats:
         return facts.column("expansions", name)[options]
 
-    in_time = facts.time + ready_after[:, None, None] <= facts.tree.end[item, None, None]
+    in_time = facts.time + planned[:, None, None] <= facts.tree.end[item, None, None]
     verdict.at_most("built", about, built, 1.0 * in_time)
     verdict.equal(
         "ready_period",
@@ -50,13 +52,15 @@ def check_builds(facts: Facts, stored: Stored, verdict: Verdict) -> Builds:
     count = built.sum(axis=2, keepdims=True)
     verdict.at_most("min_count", about, column("min_count"), count)
     verdict.at_most("max_count", about, count, column("max_count"))
-    cost = size * column("cost_per_unit") + built * column("fixed_cost")
-    cost *= facts.tree.is_firm[item, None, None]
+    quoted = size * column("cost_per_unit") + built * column("fixed_cost")
+    estimate = facts.inflated(quoted, "construction") * facts.tree.is_firms_holder[item, None, None]
+    cost = estimate * (1 + column("overrun"))
     verdict.equal("outlay", about, rows["outlay"], cost)
-    return Builds(options, size, cost, ready_after)
+    return Builds(options, size, cost, estimate, ready_after)
 
 
-def check_labor(facts: Facts, stored: Stored, verdict: Verdict) -> Hours:
+def check_labor(facts: Facts, stored: Stored, verdict: Verdict, learnt: Floats) -> Hours:
+    """`learnt` is the learning factor of each of the firm's items."""
     tree, count = facts.tree, facts.tables["labor"].height
     owner = tree.items("labor")
     per_unit, wage = facts.column("labor", "hours_per_unit"), facts.column("labor", "wage")
@@ -98,7 +102,8 @@ def check_labor(facts: Facts, stored: Stored, verdict: Verdict) -> Hours:
         verdict.equal("available", about, rows["available"], np.where(alive, available, 0.0))
     shown = np.isin(owner[pools], stored.production.rows)
     made = stored.production["made"][stored.production.rows.searchsorted(owner[pools[shown]])]
-    needed = made * per_unit[pools[shown]]
+    needed, learns = made * per_unit[pools[shown]], tree.is_firm[owner[pools[shown]]]
+    needed[learns] *= learnt[facts.firm.searchsorted(owner[pools[shown]][learns])]
     verdict.equal("hours_needed", ("labor", pools[shown]), (worked + borrowed)[shown], needed)
 
     outside = ~tree.is_firm[owner[pools]]
@@ -108,13 +113,14 @@ def check_labor(facts: Facts, stored: Stored, verdict: Verdict) -> Hours:
         on_hand[pools[outside]] = (available - lent + borrowed)[outside]
     paid, paid_for = ~outside, tree.is_firm[owner[borrower]]
     pay = np.concatenate([(worked * wage[pools])[paid], (given * wage[lender])[paid_for]])
+    pay = facts.inflated(pay, "wage")
     on_item = np.append(owner[pools][paid], owner[borrower][paid_for])
     return Hours(
         _fewest(facts, on_hand, per_unit),
         _fewest(facts, own_hours[:, :, :1], per_unit),
         pay.sum(axis=0),
         (pay * facts.column("items", "overhead_rate")[on_item]).sum(axis=0),
-        (hired * facts.column("labor", "hire_cost")[pools])[paid].sum(axis=0),
+        facts.inflated(hired * facts.column("labor", "hire_cost")[pools], "wage")[paid].sum(axis=0),
     )
 
 

@@ -9,6 +9,8 @@ from ...schemas.results import PLAN_TABLES, Results
 from ..arrays import Flags, Floats, Ints
 from .facts import Facts
 
+_NONE = np.zeros(0, dtype=np.int64)
+
 
 class Rows:
     """One result table, laid over the rows of the input table that it is about."""
@@ -47,10 +49,17 @@ class Stored:
         self.production = self.about("production", "items", always=facts.firm)
         self.cash_flows, self.scenario = self._of_firm("cash_flows"), self._of_firm("scenarios")
 
+    def of_firm_items(self, column: str) -> Floats:
+        """A column of `production`."""
+        return self.production[column][self.production.rows.searchsorted(self._facts.firm)]
+
     def about(self, name: str, subject: str, always: Ints | None = None) -> Rows:
         """Over the rows of `subject` that are listed, and those of `always`."""
         table = self._tables[name]
         key = [column for column in PLAN_TABLES[name].key[1:] if column != "period"]
+        if not len(table):
+            rows = np.unique(_NONE if always is None else always)
+            return Rows(self._facts, table, self._ids, _NONE, rows)
         row_of = self._facts.tree.rows(subject, *key)
         code, words = np.zeros(len(table), dtype=np.int64), []
         for column in key:

@@ -88,7 +88,8 @@ class Verdict:
         if about is None:
             return None, None, None
         table, rows = about
-        item, *rest = self._facts.tables[table].select(INPUT_TABLES[table].key).row(int(rows[row]))
+        key = ("resource",) if table == "holders" else INPUT_TABLES[table].key
+        item, *rest = self._facts.tables[table].select(key).row(int(rows[row]))
         more = " ".join(rest) or None
         return (item, more, None) if table == "labor" else (item, None, more)
 

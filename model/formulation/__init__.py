@@ -2,11 +2,41 @@
 
 from ..arrays import Flags
 from ..inputs import Inputs
-from . import capacity, demand, finance, labor, objectives, stock, substitution, trading
+from . import (
+    backorders,
+    capacity,
+    demand,
+    finance,
+    labor,
+    objectives,
+    outages,
+    resources,
+    rivals,
+    stock,
+    substitution,
+    tax,
+    trading,
+    upkeep,
+)
 from .formulation import Formulation
 
 #: In the order of the model's page.
-SUBJECTS = (demand, substitution, stock, capacity, labor, trading, finance, objectives)
+SUBJECTS = (
+    demand,
+    substitution,
+    stock,
+    capacity,
+    labor,
+    trading,
+    finance,
+    objectives,
+    resources,
+    upkeep,
+    outages,
+    backorders,
+    rivals,
+    tax,
+)
 
 
 def formulate(inputs: Inputs, kept: Flags) -> Formulation:

@@ -4,14 +4,22 @@
 period's value, and includes the commitments that are ready. An option starts only where it would
 be ready by the item's last period. Only a lumpy option, one with a minimum size, a fixed cost or
 a count, has the 0/1 variable `built`. An outside item's builds cost the firm nothing.
+
+    cost[o,u] = (cost_per_unit * size[o,u] + fixed_cost * built[o,u])
+                * (1 + overrun) * (1 + construction_inflation per period)^u
+
+A build is in use from `build_time + late` periods after its start. In its k-th period of use it
+gives k / (`ramp_periods` + 1) of its size, up to the whole.
 """
 
 from functools import partial
 
 import numpy as np
 
-from .. import paths
-from ..arrays import Flags, Ints
+from .. import paths, prices
+from ..arrays import Flags, Floats, Ints
+from ..inputs import Inputs
+from ..investment import ready_after
 from ..structure import Structure
 from .demand import MADE
 from .formulation import Formulation
@@ -47,6 +55,7 @@ MAX_COUNT = Constraint(
 def declare(f: Formulation) -> None:
     _declare_options(f)
     existing = f.numbers("capacity", lambda inputs: paths.committed_capacity(inputs, f.kept))
+    may_retire = f.inputs.values("items", "max_retire").any(axis=0) & f.tree.is_firm
 
     def declare_item(n: int, item: int) -> None:
         made, subject = f.of(MADE, item), f.item(item)
@@ -55,7 +64,8 @@ def declare(f: Formulation) -> None:
             return f.total(("capacity", item), t)
 
         if np.isfinite(existing.values[:, n]).any():
-            periods = f.starts(item)
+            # Capacity that nothing can use any more must still not be retired below zero.
+            periods = f.life(item) if may_retire[item] else f.starts(item)
             f.constrain(
                 CAPACITY, subject, periods, lambda t: made[t] - added(t), upper=existing.row(n)
             )
@@ -72,6 +82,10 @@ def lumpy(structure: Structure) -> Flags:
     return is_lumpy
 
 
+def firm_options(f: Formulation) -> list[int]:
+    return [row for row, size in f.series[SIZE.name].items() if size.subject.is_firm]
+
+
 def _declare_options(f: Formulation) -> None:
     owner = f.structure.items("expansions", "resource")
     is_open = f.inputs.values("expansions", "max_size").any(axis=0)
@@ -85,20 +99,39 @@ def _declare_options(f: Formulation) -> None:
     )
     is_lumpy, build_times = lumpy(f.structure), f.structure.wholes("expansions", "build_time")
     fixed_costs = f.structure.numbers("expansions", "fixed_cost")
+    holders, waits = f.structure.holders("expansions"), ready_after(f.structure)
+    ramps = f.structure.wholes("expansions", "ramp_periods")
+
+    def over_estimate(inputs: Inputs) -> Floats:
+        overrun = inputs.values("expansions", "overrun")[:, rows]
+        return prices.inflated(inputs, 1 + overrun, "construction")
+
+    markup = f.numbers("markup", over_estimate)
 
     def declare_option(n: int, row: int, item: int) -> None:
+        holder, wait, ramp = int(holders[row]), int(waits[row]), int(ramps[row])
         option, build_time = f.structure.texts("expansions", "option")[row], int(build_times[row])
-        subject = f.item(item)._replace(row=row, option=option)
+        subject = f.holder(holder)._replace(row=row, option=option)
         starts = range(len(f.life(item)) - build_time)
         size = f.variable(SIZE, subject, starts, upper=lambda _: largest[n])
         f.bound(MAX_SIZE, size, "upper")
-        f.add(("capacity", item), lambda t: sum(size[u] for u in range(t - build_time + 1)))
+
+        def in_use(t: int) -> Expression:
+            ages = range(t - wait + 1)
+            return sum(min(1, (age + 1) / (ramp + 1)) * size[t - wait - age] for age in ages)
+
+        f.add(("capacity", holder), in_use)
         f.prefer_less(size, lambda t: is_free[n] * (20 - t / len(starts)))
         if is_lumpy[row]:
             _declare_lumpy(f, subject, size, largest, n)
         if subject.is_firm:
             built, fixed_cost = f.of(BUILT, row), float(fixed_costs[row])
-            f.add(("cost_of_build", row), lambda t: price[n] * size[t] + fixed_cost * built[t])
+
+            def cost(t: int) -> Expression:
+                estimate = price[n] * size[t] + fixed_cost * built[t]
+                return markup[n, t] * estimate if t in starts else 0
+
+            f.add(("cost_of_build", row), cost)
             f.report("cost_of_build", subject, starts, partial(f.total, ("cost_of_build", row)))
 
     for n, row in enumerate(rows.tolist()):

@@ -44,8 +44,9 @@ DEMAND = Constraint(
 )
 SHARE = Constraint(
     "market_share",
-    "sold[i,t] = market_share[i] * market[i,t]",
-    "The firm's share is fixed, so what it cannot supply is lost to the whole market.",
+    "sold[i,t] = market_share[i,t] * market[i,t]",
+    "The share is given, so what the firm cannot supply is lost to the whole market, unless "
+    "`rivals_cover` is set.",
 )
 REQUIREMENT = Constraint(
     "requirement",
@@ -57,7 +58,7 @@ REQUIREMENT = Constraint(
 def declare(f: Formulation) -> None:
     _declare_served(f)
     parents = f.tree.bill.T.tocsr()
-    share = f.column("items", "market_share", f.tree.firm)
+    share = f.numbers("market_share", paths.market_share)
     share_row = {item: row for row, item in enumerate(f.tree.firm.tolist())}
     for item in np.flatnonzero(f.is_tracked).tolist():
         _declare_need(f, item, parents, share, share_row.get(item))
@@ -92,7 +93,10 @@ def _declare_served(f: Formulation) -> None:
         item = int(items[row])
         periods = f.life(item) if everything else np.flatnonzero(reaches[row]).tolist()
         floor = 0 if lower is None else lower.row(row)
-        f.bound(DEMAND, f.variable(SERVED, f.item(item), periods, floor, upper.row(row)), "upper")
+        served = f.variable(SERVED, f.item(item), periods, floor, upper.row(row))
+        f.bound(DEMAND, served, "upper")
+        if f.settings.plan.rivals_cover:  # the market goes on, though the firm gains nothing
+            f.prefer_less(served, lambda _: -0.01)
 
 
 def _declare_need(
@@ -110,11 +114,16 @@ def _declare_need(
     if share_row is None:
         f.add(("ordered", item), market)
     else:
-        sold = f.define(SHARE, SOLD, subject, life, lambda t: share[share_row] * market(t))
+
+        def won(t: int) -> Expression:
+            return share[share_row, t] * market(t) - f.total(("ceded", item), t)
+
+        sold = f.define(SHARE, SOLD, subject, life, won)
+        sold.lower = 0 if f.has(("ceded", item)) else None
         f.add(("ordered", item), sold.__getitem__)
 
     def leaving(t: int) -> Expression:
-        return f.total(("ordered", item), t) + used(t)
+        return f.total(("ordered", item), t) + f.total(("caught_up", item), t) + used(t)
 
     if follows_production(f, item):
         f.add(("need", item), leaving)  # it drives nothing, so it needs no column

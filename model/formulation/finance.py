@@ -1,7 +1,7 @@
 """Money
 
     interest[t] = borrow_rate * debt[t-1]
-    tax[t]      = tax_rate * (operating[t] - interest[t] - depreciation[t])
+    tax[t]      = tax_rate * (operating[t] - interest[t] - depreciation[t])     by default
     net_flow[t] = operating[t] - interest[t] - tax[t] - outlay[t]
 
 Rates are per period here. A negative tax is a refund. Cash and debt are never negative.
@@ -14,8 +14,8 @@ import numpy as np
 from .. import paths
 from ..arrays import Floats
 from ..inputs import Inputs
-from ..investment import Investments
-from .capacity import SIZE
+from ..investment import Commitments, instalments, place_in_tax_year, ready_after, write_off_shares
+from .capacity import firm_options
 from .formulation import Formulation
 from .parts import FIRM, ONCE, Constraint, Expression, Series, Variable
 
@@ -26,6 +26,8 @@ COSTS = (
     "labor_cost",
     "overhead_cost",
     "hiring_cost",
+    "running_cost",
+    "backorder_cost",
 )
 
 OPERATING = Variable("operating", "Revenue less costs, before interest and tax.")
@@ -42,14 +44,15 @@ EARNINGS = Constraint(
 )
 SPENDING = Constraint(
     "spending",
-    "outlay[t] = sum over the firm's options of (cost_per_unit * size + fixed_cost * built)",
-    "A commitment adds its remaining outlay in the period in which it is due.",
+    "outlay[t] = sum over the firm's options of cost[o,t]",
+    "`outlay_phases` spreads a cost from t on. A commitment adds its remaining outlay when due.",
 )
 WRITE_OFF = Constraint(
     "write_off",
-    "depreciation[t] = sum over builds of share[t - ready - 1] * the build's cost",
+    "depreciation[t] = sum over builds of share[t - ready] * the build's cost",
     "From the period after a build is ready, `depreciable_share` of its cost is written off: in "
-    "equal parts over `depreciation_years`, or by `depreciation_schedule`.",
+    "equal parts over `depreciation_years`, or by `depreciation_schedule`. An option's own "
+    "`life` or `macrs` table goes before both.",
 )
 BOOK_VALUE = Constraint(
     "book_value",
@@ -70,15 +73,23 @@ PAYBACK = Constraint(
     "payback_required", "debt[N] = 0", "No debt outlasts the plan.", stored="always", gives=3
 )
 PERIOD_BUDGET = Constraint(
-    "period_budget", "outlay[t] <= period_budget", "A period's budget.", stored="always", gives=3
+    "period_budget",
+    "outlay[t] + reserve[t] <= period_budget",
+    "A period's budget.",
+    stored="always",
+    gives=3,
 )
 TOTAL_BUDGET = Constraint(
-    "total_budget", "sum_t outlay[t] <= total_budget", "Not discounted.", stored="always", gives=3
+    "total_budget",
+    "sum_t (outlay[t] + reserve[t]) <= total_budget",
+    "Not discounted.",
+    stored="always",
+    gives=3,
 )
 
 
 def declare(f: Formulation) -> None:
-    for name in ("revenue", *COSTS):
+    for name in ("revenue", *COSTS, "reserve"):
         f.report(name, FIRM, f.horizon, partial(f.total, name))
     operating = f.define(
         EARNINGS,
@@ -92,47 +103,72 @@ def declare(f: Formulation) -> None:
 
 
 def _declare_investment(f: Formulation) -> tuple[Series, Series]:
-    options = [row for row, size in f.series[SIZE.name].items() if size.subject.is_firm]
-    ready_after = f.structure.wholes("expansions", "build_time").tolist()
-    share = f.numbers("written_off", lambda inputs: Investments(inputs).write_off_shares)
-    ages = np.flatnonzero(share.values.any(axis=0)).tolist()
-    owed = f.numbers("committed_outlay", lambda inputs: Investments(inputs).committed_outlay)
-    ageing = f.numbers("committed_depreciation", lambda i: Investments(i).committed_depreciation)
-    opening = f.numbers("opening_book_value", lambda i: Investments(i).opening_book_value[:, None])
-
-    def spent(t: int) -> Expression:
-        return owed[t] + sum(f.total(("cost_of_build", row), t) for row in options)
-
-    def written_off(t: int) -> Expression:
-        return ageing[t] + sum(
-            share[age] * f.total(("cost_of_build", row), t - ready_after[row] - 1 - age)
-            for row in options
-            for age in ages
-            if t > ready_after[row] + age
-        )
-
-    outlay = f.define(SPENDING, OUTLAY, FIRM, f.horizon, spent)
-    depreciation = f.define(WRITE_OFF, DEPRECIATION, FIRM, f.horizon, written_off)
+    owed = f.numbers("committed_outlay", lambda inputs: Commitments(inputs).outlay)
+    ageing = f.numbers("committed_depreciation", lambda inputs: Commitments(inputs).depreciation)
+    opening = f.numbers("opening_book_value", lambda i: Commitments(i).opening_book_value)
+    for row in firm_options(f):
+        _book_option(f, row)
+    outlay = f.define(SPENDING, OUTLAY, FIRM, f.horizon, lambda t: owed[t] + f.total("paid", t))
+    depreciation = f.define(
+        WRITE_OFF, DEPRECIATION, FIRM, f.horizon, lambda t: ageing[t] + f.total("written_off", t)
+    )
     residual_share = f.setting("residual_share")
 
     def residual(_: int) -> Expression:
-        return residual_share[0] * (
-            opening[0] + sum(outlay[t] - depreciation[t] for t in f.horizon)
-        )
+        change = sum(outlay[t] - depreciation[t] for t in f.horizon)
+        return residual_share[0] * (opening[0] + change)
 
     f.define(BOOK_VALUE, RESIDUAL, FIRM, ONCE, residual)
-    each, total = f.setting("period_budget"), f.setting("total_budget")
-    outlay.upper = lambda _: each[0]
-    f.bound(PERIOD_BUDGET, outlay, "upper")
-    if np.isfinite(total.values).any():
-        f.constrain(
-            TOTAL_BUDGET,
-            FIRM,
-            ONCE,
-            lambda _: sum(outlay[t] for t in f.horizon),
-            upper=lambda _: total[0],
-        )
+    _declare_budgets(f, outlay)
     return outlay, depreciation
+
+
+def _book_option(f: Formulation, row: int) -> None:
+    cost, wait = partial(f.total, ("cost_of_build", row)), int(ready_after(f.structure)[row])
+    is_macrs = f.structure.wholes("expansions", "macrs")[row] > 0
+    places = f.settings.calendar.periods_per_year if is_macrs else 1
+    share = f.numbers("written_off", lambda inputs: write_off_shares(inputs, row, places))
+    is_written_off, payments = share.values.any(axis=0), instalments(f.structure, row)
+
+    def written_off(t: int) -> Expression:
+        readies = ((u, place_in_tax_year(f.settings, u) % places) for u in range(wait, t + 1))
+        return sum(
+            share[place, t - ready] * cost(ready - wait)
+            for ready, place in readies
+            if is_written_off[place, t - ready]
+        )
+
+    def paid(t: int) -> Expression:
+        return sum(part * cost(t - after) for after, part in payments.items())
+
+    def unspent(inputs: Inputs) -> Floats:
+        """An overrun uses up the reserve. As a share of the cost, which includes the overrun."""
+        overrun = inputs.values("expansions", "overrun")[:, row]
+        return (np.maximum(inputs.setting("contingency") - overrun, 0) / (1 + overrun))[:, None]
+
+    f.add("written_off", written_off)
+    f.add("paid", paid)
+    if f.inputs.setting("contingency").any():
+        reserve = f.numbers("reserve", unspent)
+        f.add("reserve", lambda t: reserve[0] * paid(t))
+
+
+def _declare_budgets(f: Formulation, outlay: Series) -> None:
+    each, total = f.setting("period_budget"), f.setting("total_budget")
+
+    def charged(t: int) -> Expression:
+        return outlay[t] + f.total("reserve", t)
+
+    def charged_in_all(_: int) -> Expression:
+        return sum(charged(t) for t in f.horizon)
+
+    if f.has("reserve"):
+        f.constrain(PERIOD_BUDGET, FIRM, f.horizon, charged, upper=lambda _: each[0])
+    else:
+        outlay.upper = lambda _: each[0]
+        f.bound(PERIOD_BUDGET, outlay, "upper")
+    if np.isfinite(total.values).any():
+        f.constrain(TOTAL_BUDGET, FIRM, ONCE, charged_in_all, upper=lambda _: total[0])
 
 
 def _declare_cash(f: Formulation, operating: Series, outlay: Series, depreciation: Series) -> None:
@@ -147,7 +183,7 @@ def _declare_cash(f: Formulation, operating: Series, outlay: Series, depreciatio
         return borrow_rate[0] * debt[t - 1]
 
     def tax(t: int) -> Expression:
-        return tax_rate[0] * (operating[t] - interest(t) - depreciation[t])
+        return f.total("tax", t)
 
     def net_flow(t: int) -> Expression:
         return operating[t] - interest(t) - tax(t) - outlay[t]
@@ -163,6 +199,7 @@ def _declare_cash(f: Formulation, operating: Series, outlay: Series, depreciatio
         return initial[0] if t == 0 else 0
 
     f.constrain(CASH_BALANCE, FIRM, f.horizon, unexplained, brought_in, brought_in)
+    f.add("taxable", lambda t: operating[t] - interest(t) - depreciation[t])
     f.add("net_flow", net_flow)
     for rule in (interest, tax, net_flow, interest_earned):
         f.report(rule.__name__, FIRM, f.horizon, rule)

@@ -58,6 +58,12 @@ class Formulation:
     def item(self, item: int) -> Subject:
         return Subject(item, self.tree.names[item], is_firm=bool(self.tree.is_firm[item]))
 
+    def holder(self, holder: int) -> Subject:
+        """An item, or one of the firm's shared resources."""
+        if holder < self.tree.size:
+            return self.item(holder)
+        return Subject(holder, self.structure.holder_names[holder])
+
     def life(self, item: int) -> range:
         """The periods in which an item exists."""
         return range(self.tree.end[item] + 1)

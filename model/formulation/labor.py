@@ -9,7 +9,7 @@ overhead at the rate of the item that it is worked on.
 
 import numpy as np
 
-from .. import paths
+from .. import learning, paths, prices
 from ..arrays import Ints, positions, times
 from .demand import MADE
 from .formulation import Formulation
@@ -62,6 +62,11 @@ class _Labor:
         self.hours_per_unit = f.column("labor", "hours_per_unit", pools)
         self.wage = f.column("labor", "wage", pools)
         self.hire_cost = f.column("labor", "hire_cost", pools)
+        self.wage_index = f.numbers("wage_index", lambda i: prices.index(i, "wage")[:, 0])
+        self.learning = f.numbers("learning", learning.planned_factor)
+        self.learners = {
+            int(f.tree.firm[n]): n for n in np.flatnonzero(learning.learners(f.inputs)).tolist()
+        }
         self.max_hire = f.column("labor", "max_hire", pools)
         self.overhead = f.numbers(
             "overhead", lambda inputs: inputs.values("items", "overhead_rate")
@@ -100,11 +105,12 @@ class _Labor:
 
     def _pay(self, hours: Rule, pool_position: int, item: int) -> None:
         if self.f.tree.is_firm[item]:
-            wage = self.wage
-            self.f.add("labor_cost", lambda t: wage[pool_position] * hours(t))
-            self.f.add(
-                "overhead_cost", lambda t: self.overhead[item] * wage[pool_position] * hours(t)
-            )
+
+            def wages(t: int) -> Expression:
+                return self.wage[pool_position] * self.wage_index[t] * hours(t)
+
+            self.f.add("labor_cost", wages)
+            self.f.add("overhead_cost", lambda t: self.overhead[item] * wages(t))
 
     def _declare_transfer(self, n: int, row: int) -> None:
         f, position, borrower = self.f, int(self.lender[row]), int(self.borrower[row])
@@ -129,13 +135,17 @@ class _Labor:
         f, item, subject = self.f, int(self.owner[pool]), self._subject(pool)
         made, life = f.of(MADE, item), f.life(item)
 
+        def needed(t: int) -> Expression:
+            learnt = self.learning[self.learners[item], t] if item in self.learners else 1
+            return self.hours_per_unit[n] * learnt * made[t]
+
         def worked(t: int) -> Expression:
             if f.has(("borrowed", pool)):
                 return f.of(WORKED, pool)[t]
-            return self.hours_per_unit[n] * made[t]
+            return needed(t)
 
         def supplied(t: int) -> Expression:
-            return worked(t) + f.total(("borrowed", pool), t) - self.hours_per_unit[n] * made[t]
+            return worked(t) + f.total(("borrowed", pool), t) - needed(t)
 
         def taken(t: int) -> Expression:
             return worked(t) + f.total(("lent", pool), t) - self._added(pool, t)
@@ -148,7 +158,7 @@ class _Labor:
             f.bound(MAX_HIRE, hired, "upper")
             f.prefer_less(hired, lambda t: self.hiring_is_free[n] * (20 - t / len(life)))
             if subject.is_firm:
-                f.add("hiring_cost", lambda t: self.hire_cost[n] * hired[t])
+                f.add("hiring_cost", lambda t: self.hire_cost[n] * self.wage_index[t] * hired[t])
         if np.isfinite(self.hours.values[:, n]).any():
             periods = life if f.has(("lent", pool)) else made.periods
             f.constrain(LABOR, subject, periods, taken, upper=self.hours.row(n))

@@ -10,7 +10,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from .. import paths
+from .. import prices
 from ..arrays import Floats
 from ..inputs import Inputs
 from .demand import driver
@@ -40,24 +40,27 @@ def declare(f: Formulation) -> None:
         return
 
     def extra_cost(inputs: Inputs) -> Floats:
-        taken = swaps.taken[rows, None] * paths.purchase_price(inputs, swaps.substitute[rows])
-        saved = swaps.saved[rows, None] * paths.purchase_price(inputs, swaps.component[rows])
+        taken = swaps.taken[rows, None] * prices.purchase_price(inputs, swaps.substitute[rows])
+        saved = swaps.saved[rows, None] * prices.purchase_price(inputs, swaps.component[rows])
         return np.where(f.tree.is_firm[swaps.parent[rows], None], taken - saved, 0.0)
 
     share = f.column("substitutions", "max_share", rows)
+    # A share of all is no limit of its own: nothing more could be swapped if it were lifted.
+    spare = f.numbers("swap_spare", lambda i: np.where(share.compute(i) < 1, 0.0, np.inf))
     cost = f.numbers("swap_cost", extra_cost)
     is_free = f.numbers("swap_is_free", lambda inputs: 1.0 * (extra_cost(inputs) == 0))
     rivals = defaultdict(list)
     for n, row in enumerate(rows.tolist()):
-        swap = _declare_swap(f, row, n, share, cost)
+        swap = _declare_swap(f, row, n, share, spare, cost)
         f.prefer_less(swap, is_free.row(n))
         rivals[int(swaps.parent[row]), swaps.component[row]].append(swap)
     for (parent, _), group in rivals.items():
-        if len(group) > 1:
-            _limit_total(f, parent, group)
+        _limit_total(f, parent, group)
 
 
-def _declare_swap(f: Formulation, row: int, n: int, share: Numbers, cost: Numbers) -> Series:
+def _declare_swap(
+    f: Formulation, row: int, n: int, share: Numbers, spare: Numbers, cost: Numbers
+) -> Series:
     swaps, names = f.tree.swaps, f.tree.names
     parent, component = int(swaps.parent[row]), int(swaps.component[row])
     substitute, is_firm = int(swaps.substitute[row]), bool(f.tree.is_firm[parent])
@@ -68,7 +71,11 @@ def _declare_swap(f: Formulation, row: int, n: int, share: Numbers, cost: Number
 
     swap = f.variable(SWAP, subject, periods)
     f.constrain(
-        SWAP_SHARE, subject, periods, lambda t: swap[t] - share[n] * driver(f, parent, t), upper=0
+        SWAP_SHARE,
+        subject,
+        periods,
+        lambda t: swap[t] - share[n] * driver(f, parent, t),
+        upper=lambda _: spare[n],
     )
     ledger = "drawn_by_firm" if is_firm else "drawn_outside"
     f.add((ledger, component), lambda t: -float(swaps.saved[row]) * swap[t])

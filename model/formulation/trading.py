@@ -10,7 +10,7 @@ For the firm's items only. One of the firm's items that goes into another is not
 
 import numpy as np
 
-from .. import paths
+from .. import prices
 from ..arrays import Floats
 from ..inputs import Inputs
 from .demand import MADE, driver
@@ -22,16 +22,14 @@ def declare(f: Formulation) -> None:
     firm = f.tree.firm
     bill = f.tree.bill[firm]
     bought = np.unique(bill.indices).astype(np.int64)
+    bill = bill[:, bought]
 
     def materials(inputs: Inputs) -> Floats:
-        prices = paths.purchase_price(inputs, bought)
-        return np.stack([bill[:, bought] @ scenario for scenario in prices])
+        paid = prices.purchase_price(inputs, bought)
+        return np.stack([bill @ scenario for scenario in paid])
 
-    price = f.numbers("price", lambda inputs: paths.item_path(inputs, "price", firm))
-    unit_cost = f.numbers("unit_cost", lambda inputs: paths.item_path(inputs, "unit_cost", firm))
-    holding = f.numbers(
-        "holding_cost", lambda inputs: paths.item_path(inputs, "holding_cost", firm)
-    )
+    price, unit_cost = f.numbers("price", prices.sale_price), f.numbers("cost", prices.unit_cost)
+    holding = f.numbers("holding_cost", lambda i: prices.material_path(i, "holding_cost", firm))
     material = f.numbers("materials_per_unit", materials)
 
     def declare_item(n: int, item: int) -> None:

@@ -75,6 +75,7 @@ class Answers:
             residual=plans.variable(RESIDUAL)[:, 0, -1],
             total_outlay=plans.variable(OUTLAY).sum(axis=(1, 2)),
             fill_rate=plan.fill_rate,
+            learning_error=plan.learning_error,
             mip_gap=[answer.outcome.gap for answer in self.each],
             solve_seconds=[answer.seconds for answer in self.each],
             priced_value=basis.priced_value,

@@ -1,5 +1,6 @@
 """The tables that say what the plan does."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,21 +9,27 @@ import pyarrow as pa
 from ...schemas import results
 from ...schemas.results import Results
 from ...schemas.table import Table
-from .. import paths
+from .. import learning, paths, prices
 from ..arrays import Flags, Floats, Ints
 from ..explosion import wanted
+from ..formulation.backorders import WAITING
 from ..formulation.capacity import BUILT, SIZE
-from ..formulation.demand import MADE
+from ..formulation.demand import MADE, SOLD
 from ..formulation.finance import CASH, COSTS, DEBT, DEPRECIATION, OUTLAY
 from ..formulation.labor import HIRED, LENT
 from ..formulation.parts import Variable
+from ..formulation.rivals import CEDED
 from ..formulation.stock import SCRAPPED, STOCK
 from ..formulation.substitution import SWAP
+from ..formulation.tax import TAX_CARRIED
+from ..formulation.upkeep import RETIRED
+from ..investment import ready_after
 from ..reduction import served
 from ..solver.program import Plans
-from .rows import Labels, arrow_table
+from .rows import Labels, arrow_table, from_records
 
-_MONEY = ("revenue", *COSTS, "interest", "tax", "net_flow", "interest_earned", "discount_factor")
+_BELOW_THE_LINE = ("interest", "tax", "tax_credit", "reserve", "net_flow", "interest_earned")
+_MONEY = ("revenue", *COSTS, *_BELOW_THE_LINE, "discount_factor")
 
 
 class PlanTables:
@@ -43,6 +50,10 @@ class PlanTables:
         return {
             "expansions": self._expansions(),
             "production": self._production(),
+            "resources": self._resources(),
+            "retirements": self._retirements(),
+            "backorders": self._backorders(),
+            "learning": self._learning(),
             "demand": self._demand(),
             "labor": self._labor(),
             "labor_transfers": self._transfers(),
@@ -55,7 +66,30 @@ class PlanTables:
         total = (self.demand * self.reaches_firm).sum(axis=(1, 2))
         lost = (self.lost * self.reaches_firm).sum(axis=(1, 2))
         rate: Floats = 1 - lost / np.where(total > 0, total, 1)
+        if self.inputs.settings.plan.rivals_cover:
+            sold, ceded = (
+                self.plans.variable(v, self.tree.firm).sum((1, 2)) for v in (SOLD, CEDED)
+            )
+            rate = rate * (1 - ceded / np.where(ceded > 0, sold + ceded, 1))
         return rate
+
+    @cached_property
+    def learning_error(self) -> Floats:
+        if not learning.learners(self.inputs).any():
+            return np.zeros(1)
+        error: Floats = (self._cost_error().sum(axis=1) * paths.discount(self.inputs)).sum(axis=1)
+        return error
+
+    def _cost_error(self) -> Floats:
+        inputs, firm = self.inputs, self.tree.firm
+        made = self.plans.variable(MADE, firm)
+        pay = inputs.values("labor", "hours_per_unit") * inputs.values("labor", "wage")
+        pay = pay @ (self.structure.items("labor")[:, None] == firm)
+        pay = pay * (1 + inputs.values("items", "overhead_rate")[:, firm])
+        cost = prices.material_path(inputs, "unit_cost", firm) + prices.inflated(
+            inputs, pay, "wage"
+        )
+        return made * cost * (learning.true_factor(inputs, made) - learning.planned_factor(inputs))
 
     def _table(self, definition: Table, where: Flags, **columns: Any) -> pa.Table:
         where = np.broadcast_to(where, (len(self.ids), *where.shape[-2:]))
@@ -92,8 +126,7 @@ class PlanTables:
             **self._keys("expansions", rows, "resource", "option"),
             size=size,
             outlay=self.plans.figure("cost_of_build", rows),
-            ready_period=self.periods
-            + self.structure.wholes("expansions", "build_time")[rows, None],
+            ready_period=self.periods + ready_after(self.structure)[rows, None],
             is_firm=self.tree.is_firm[self.structure.items("expansions", "resource")[rows], None],
         )
 
@@ -113,8 +146,51 @@ class PlanTables:
             used=plans.figure("used", items),
             stock=plans.variable(STOCK, items),
             scrapped=plans.variable(SCRAPPED, items),
+            ceded=plans.variable(CEDED, items),
             wanted=all_wanted,
             is_firm=tree.is_firm[items, None],
+        )
+
+    def _resources(self) -> pa.Table:
+        shared = self.structure.shared
+        return self._table(
+            results.RESOURCES,
+            self._alive(self.tree.firm[:1].repeat(len(shared))),
+            resource=Labels(
+                shared[:, None] - self.tree.size, self.structure.texts("resources", "resource")
+            ),
+            capacity=self.plans.figure("capacity", shared),
+            load=self.plans.figure("load", shared),
+        )
+
+    def _retirements(self) -> pa.Table:
+        holders = self._rows(RETIRED)
+        size = self.plans.variable(RETIRED, holders)
+        names = Labels.of(self.structure.holder_names[holder] for holder in holders)
+        return self._table(
+            results.RETIREMENTS, size > 0, resource=names.at((slice(None), None)), size=size
+        )
+
+    def _backorders(self) -> pa.Table:
+        items = self._rows(WAITING)
+        waiting = self.plans.variable(WAITING, items)
+        keys = self._keys("items", items, "item")
+        return self._table(results.BACKORDERS, waiting > 0, **keys, waiting=waiting)
+
+    def _learning(self) -> pa.Table:
+        inputs, firm = self.inputs, self.tree.firm
+        learns = inputs.values("items", "learning_curve")[:, firm, None] < 1
+        if not learns.any():
+            return from_records(results.LEARNING, inputs.settings.calendar, [])
+        made = self.plans.variable(MADE, firm)
+        return self._table(
+            results.LEARNING,
+            learns & self._alive(firm),
+            **self._keys("items", firm, "item"),
+            cumulative_output=learning.experience(inputs, made),
+            planned_factor=learning.planned_factor(inputs),
+            true_factor=learning.true_factor(inputs, made),
+            cost_error=self._cost_error(),
         )
 
     def _demand(self) -> pa.Table:
@@ -166,6 +242,6 @@ class PlanTables:
 
     def _cash_flows(self) -> pa.Table:
         money = {name: self.plans.figure(name) for name in _MONEY}
-        for family in (DEPRECIATION, OUTLAY, DEBT, CASH):
+        for family in (DEPRECIATION, OUTLAY, DEBT, CASH, TAX_CARRIED):
             money[family.name] = self.plans.variable(family)
         return self._table(results.CASH_FLOWS, self._alive(self.tree.firm[:1]), **money)

@@ -10,9 +10,10 @@ from ...schemas.results import Results
 from ...schemas.scenarios import Scenario, spell
 from ...schemas.settings import Settings
 from ..formulation.objectives import GOALS
+from ..paths import nominal
 from .rows import Labels, arrow_table
 
-_SHOWN_SETTINGS = ("tax_rate", "borrow_rate", "lend_rate", "marr", "horizon")
+_SHOWN_SETTINGS = ("tax_rate", "borrow_rate", "lend_rate", "horizon")
 
 
 def scenario_tables(
@@ -24,6 +25,14 @@ def scenario_tables(
         return [scenario.overrides.get(name, written) for scenario in scenarios]
 
     objectives = chosen("objective", settings.plan.objective)
+    shown = {name: chosen(name, settings[name]) for name in _SHOWN_SETTINGS}
+    basis, inflation = (
+        chosen(name, settings[name]) for name in ("marr_basis", "general_inflation")
+    )
+    added = np.where(np.array(basis) == "real", inflation, 0.0)
+    marr = nominal(
+        np.array(chosen("marr", settings["marr"])), added, settings.calendar.periods_per_year
+    )
     described = arrow_table(
         results.SCENARIOS,
         settings.calendar,
@@ -34,7 +43,8 @@ def scenario_tables(
         objective=Labels.of(objectives),
         duals_price=Labels.of(GOALS[objective][0] for objective in objectives),
         holding_cost=chosen("holding_cost", np.nan),
-        **{name: chosen(name, settings[name]) for name in _SHOWN_SETTINGS},
+        marr=marr,
+        **shown,
         **measures,
     )
     pairs = [(each.id, *pair) for each in scenarios for pair in each.overrides.items()]

@@ -56,9 +56,9 @@ class Stages:
             worth = priced.worth(program.goal)
             floor = self._floor(scenario, worth if best_known is None else best_known)
             lean, aside = program.keeping(min(floor, worth)).toward(goals[0]), Engine()
-            plan = _break_ties(aside, lean, aside.solve(lean), goals[1:])
+            plan = break_ties(aside, lean, aside.solve(lean), goals[1:])
         else:
-            plan = _break_ties(self.engine, program, priced, goals)
+            plan = break_ties(self.engine, program, priced, goals)
             if plan is not priced:
                 priced = self.engine.solve(program)
         return Outcome(plan.status, program, plan, priced)
@@ -122,7 +122,7 @@ class Stages:
         return attempt(builds)[0]
 
 
-def _break_ties(
+def break_ties(
     engine: Engine, program: LinearProgram, vertex: Vertex, goals: list[Floats]
 ) -> Vertex:
     """Holding whatever has a dual in place keeps exactly the plans that are optimal so far."""

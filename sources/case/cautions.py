@@ -9,7 +9,14 @@ from ...schemas.problems import Problem
 from .facts import Facts
 from .periods_given import first_gaps
 
-_FIRMS_ONLY = ("market_share", "holding_cost", "unit_cost")
+_FIRMS_ONLY = (
+    "market_share",
+    "holding_cost",
+    "unit_cost",
+    "learning_curve",
+    "running_cost",
+    "max_retire",
+)
 _IN_TRANSIT = pl.col("parameter") == "in_transit"
 
 

@@ -8,6 +8,7 @@ import polars as pl
 from ...schemas.inputs import INPUT_TABLES
 from ...schemas.problems import Problem, suggest
 from .. import limits
+from .extension_checks import EXTENSION_CHECKS
 from .facts import Facts
 from .ids import KEEP_AS_TEXT, ROUNDED_BY_EXCEL
 from .periods_given import first_gaps
@@ -27,12 +28,15 @@ def named_items_exist(facts: Facts) -> Iterator[Problem]:
     def cure(name: str) -> str:
         if re.search(ROUNDED_BY_EXCEL, name):
             return f"Excel has rounded the id. {KEEP_AS_TEXT}"
-        return suggest(name, facts.is_firms) or f"Add it to {facts.file('items')}."
+        return suggest(name, [*facts.is_firms, *shared]) or f"Add it to {facts.file('items')}."
 
-    items = facts["items"]["item"].implode()
+    items, shared = facts["items"]["item"], facts["resources"]["resource"]
     for table in INPUT_TABLES.values():
         for name in (column.name for column in table.columns if column.names_item):
-            rows = facts.tables[table.name].filter(~pl.col(name).is_in(items))
+            if name == "resource" and not facts.trusts("resources", "resource"):
+                continue
+            known = pl.concat([items, shared]) if name == "resource" else items
+            rows = facts.tables[table.name].filter(~pl.col(name).is_in(known.implode()))
             unknown = rows.unique(name, keep="first", maintain_order=True)
             unknown = unknown.with_columns(_name=name)
             message = "There is no such item."
@@ -137,4 +141,5 @@ CROSS_CHECKS = [
     commitments_are_the_firms,
     substitutions_replace_a_component,
     labor_moves_between_pools,
+    *EXTENSION_CHECKS,
 ]

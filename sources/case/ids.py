@@ -33,6 +33,8 @@ def match_numeric_ids(draft: Draft) -> None:
     for name in draft.tables if by_number else ():
         for column in (column.name for column in INPUT_TABLES[name].columns if column.names_item):
             unknown = set(draft.tables[name][column].drop_nulls().unique()) - known
+            if column == "resource" and "resources" in draft.tables:
+                unknown -= set(draft.tables["resources"]["resource"])
             alike = {text: by_number.get(number, []) for text, number in _numbers(unknown)}
             meant = {text: found[0] for text, found in alike.items() if len(found) == 1}
             if meant:

@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ...schemas.inputs import INPUT_TABLES
+from ...schemas.macrs import MACRS
 
 Numbers = NDArray[np.float64]
 
@@ -58,5 +59,38 @@ ROW_RULES = [
         _lumpy_without_max_size,
         "An option with a min_size, a fixed_cost or a count needs a max_size.",
         "Give the largest build that you would consider.",
+    ),
+    *(
+        RowRule(
+            table,
+            ("macrs",),
+            lambda years: ~np.isin(years, [0, *MACRS]),
+            "There is no MACRS table for so many years.",
+            "Write 3, 5, 7 or 10, or give a life instead.",
+            ends_suffice=False,
+        )
+        for table in ("expansions", "commitments")
+    ),
+    RowRule(
+        "items",
+        ("cumulative_output", "learning_curve"),
+        lambda made, curve: (curve < 1) & (made == 0),
+        "A learning_curve needs a cumulative_output.",
+        "Give the units made so far; for a new product, those of its trial runs.",
+    ),
+    RowRule(
+        "items",
+        ("capacity", "running_cost", "max_retire"),
+        lambda capacity, cost, most: np.isinf(capacity) & ((cost > 0) | (most > 0)),
+        "An unlimited capacity can have no running_cost and cannot be retired.",
+        "Give the item a capacity, or put these on a shared resource.",
+    ),
+    RowRule(
+        "items",
+        ("outage_share", "outage_length", "capacity"),
+        lambda share, length, most: (length > 0) & (share > 0) & (share < 1) & np.isinf(most),
+        "Part of an unlimited capacity is still unlimited.",
+        "Give the item a capacity, or set outage_share to 1.",
+        ends_suffice=False,
     ),
 ]

@@ -87,7 +87,34 @@ def write_off_is_at_most_the_outlay(_: Facts, shares: list[float] | None) -> Fau
     return Fault(message, "Give shares per period, not per year.", is_warning=True)
 
 
+def reserve_has_a_budget(_: Facts, contingency: float, *budgets: float | None) -> Fault | None:
+    if not contingency or any(budget not in (None, math.inf) for budget in budgets):
+        return None
+    message = "With no budget, a contingency changes nothing."
+    return Fault(message, "Set period_budget or total_budget.", is_warning=True)
+
+
+def opening_loss_is_carried(_: Facts, loss: float, is_carried: bool) -> Fault | None:
+    if not loss or is_carried:
+        return None
+    message = "This is ignored while losses are refunded."
+    return Fault(message, "Set carry_losses_forward = true.", is_warning=True)
+
+
+def real_rate_has_its_inflation(_: Facts, inflation: float, basis: str) -> Fault | None:
+    if inflation and basis == "nominal":
+        cure = 'Set marr_basis = "real", or use price_inflation and its like to raise prices.'
+        return Fault("This is ignored while marr is nominal.", cure, is_warning=True)
+    if not inflation and basis == "real":
+        message = "With no general_inflation, a real marr is taken as it stands."
+        return Fault(message, "Give the inflation that marr leaves out.", is_warning=True)
+    return None
+
+
 SETTING_RULES = [
+    SettingRule(("contingency", "period_budget", "total_budget"), reserve_has_a_budget),
+    SettingRule(("opening_loss", "carry_losses_forward"), opening_loss_is_carried),
+    SettingRule(("general_inflation", "marr_basis"), real_rate_has_its_inflation),
     SettingRule(("lend_rate", "borrow_rate", "credit_limit"), lending_is_no_money_pump),
     SettingRule(("horizon",), demand_covers_a_longer_horizon),
     SettingRule(("demand_quantile", "horizon"), quantile_is_given),

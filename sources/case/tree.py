@@ -39,7 +39,8 @@ class Tree:
 
         That is the longest lead time along a chain of them directly above one of the firm's items.
         """
-        lead_times = dict(self._items.filter(~pl.col("firm"))["item", "lead_time"].iter_rows())
+        outside = self._items.filter(~pl.col("firm"))
+        lead_times = dict(outside.select("item", pl.col("lead_time") + pl.col("delay")).rows())
         chains: dict[str, int] = {}
         reach = 0
         for item in self._top_down:
