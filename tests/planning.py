@@ -33,7 +33,15 @@ CASES = Path(__file__).parent / "cases"
 
 def near(expected, rel=1e-7, abs=1e-7):
     """None, which results have for an unlimited amount, is near only itself."""
+    if isinstance(expected, list) and None in expected:
+        return [near(each, rel, abs) for each in expected]
     return None if expected is None else pytest.approx(expected, rel=rel, abs=abs)
+
+
+def binds(*families):
+    """Marks a case worked by hand in which these constraints bind. Every constraint needs one."""
+    assert families
+    return lambda test: test
 
 
 def make_case(toml="", **given):
