@@ -1,0 +1,203 @@
+"""What holds the plan back: its bottlenecks, and its limits' duals with their ranges."""
+
+import polars as pl
+
+from ..schemas.report import ReportData, Row
+from ..schemas.wording import count
+from .blocks import Block, Key, Listing, Panel, Section, left_out, section
+from .charts import Series, path_of, timeline
+from .drawing import BLUE, HALF
+from .tree import product_tree
+from .words import MEASURES, Words, clip, column, figure, limit
+
+_LIMITS_SHOWN = 8
+_ELSEWHERE_SHOWN = 4
+_CAUSES_SHOWN = 6
+_PRICED_SHOWN = 4
+_PERIODS_SHOWN = 24
+
+_KEY = ("constraint_name", "item", "labor_class", "option")
+_NOT_A_LIMIT = {
+    "unprofitable": "serving it would not pay",
+    "lean_inventory": "given up to keep stock low",
+}
+
+
+def worst(data: ReportData, words: Words) -> str:
+    """A sentence for the recommendation."""
+    ranked = _ranked(data)
+    if not ranked or data.shown is None:
+        return ""
+    first = ranked[0]
+    where = " in the case as written" * (data.run.scenario_count > 1)
+    binds = _binds(words, first)
+    return f"The limit most worth easing{where} is “{limit(first)}”, which binds {binds}."
+
+
+def bottlenecks(data: ReportData, words: Words) -> Section:
+    assert data.shown is not None
+    everything, measure = _ranked(data), MEASURES[data.shown["duals_price"]]
+    ranked, scenarios = everything[:_LIMITS_SHOWN], data.spread.scenarios if data.spread else 1
+    often = {_key(row): row["scenarios"] for row in data.binding}
+    here = {_key(row) for row in everything}
+    elsewhere = [row for row in data.binding if _key(row) not in here and _is_a_limit(row)]
+    elsewhere = elsewhere[:_ELSEWHERE_SHOWN]
+    rows = [
+        (
+            f"{n}. {limit(row)}",
+            _binds(words, row),
+            figure(row["worth"]),
+            figure(row["worth_per_unit"]),
+        )
+        for n, row in enumerate(ranked, 1)
+    ]
+    rows += [
+        (limit(row), "only in other scenarios", "\N{EN DASH}", "\N{EN DASH}") for row in elsewhere
+    ]
+    headers = ["Limit", "Binds", ">Easing it by 1% adds", ">Easing it by one unit adds"]
+    cells: list[tuple[str, ...]] = list(rows)
+    if scenarios > 1:
+        headers.append(">Scenarios in which it binds")
+        counts = (f"{often[_key(row)]:,} of {scenarios:,}" for row in (*ranked, *elsewhere))
+        cells = [(*row, said) for row, said in zip(rows, counts, strict=True)]
+    table = Listing(
+        "",
+        headers,
+        cells,
+        f"{words.in_money(measure.capitalize())} at the margin, if eased in every {words.period} "
+        "in which it binds. A limit of zero is eased by one unit in both columns. "
+        + left_out(len(everything), len(ranked), "bottlenecks"),
+    )
+    said = "A limit binds when the plan would be worth more without it."
+    blocks = [said if ranked else "No limit holds this plan back.", table]
+    tree = product_tree(data, ranked, elsewhere)
+    return section("Bottlenecks", "Bottlenecks", [*blocks, tree, _lost_demand(data, words)])
+
+
+def _key(row: Row) -> tuple[str | None, ...]:
+    return tuple(row[name] for name in _KEY)
+
+
+def _is_a_limit(row: Row) -> bool:
+    """More demand is always welcome, and is no bottleneck. It is priced with the duals."""
+    return bool(row["constraint_name"] != "demand")
+
+
+def _ranked(data: ReportData) -> list[Row]:
+    rows = data.tables["bottlenecks"].filter(kind="limit").sort("rank")
+    return list(filter(_is_a_limit, rows.to_dicts()))
+
+
+def _binds(words: Words, row: Row) -> str:
+    if row["period"] is None:
+        return "over the whole plan"
+    first = words.when(row["period"])
+    if row["periods_binding"] == 1:
+        return f"in {first}"
+    return f"in {count(row['periods_binding'], words.period)}, first in {first}"
+
+
+def _lost_demand(data: ReportData, words: Words) -> Listing:
+    losses = (
+        data.tables["bottlenecks"]
+        .filter(kind="lost_demand")
+        .group_by("demand_item", *_KEY, "held_back_by")
+        .agg(pl.sum("lost"), pl.min("demand_period"), pl.min("rank"))
+        .sort("lost", "rank", descending=[True, False])
+    )
+    rows = []
+    for loss in losses.head(_CAUSES_SHOWN).to_dicts():
+        cause = _NOT_A_LIMIT.get(loss["constraint_name"]) or limit(loss)
+        if loss["held_back_by"]:
+            held = dict.fromkeys(_KEY) | {"constraint_name": loss["held_back_by"]}
+            cause += f", with building held back by “{limit(held)}”"
+        item = loss["demand_item"]
+        lost = f"{figure(loss['lost'])} {words.unit(item)}"
+        rows.append((clip(item), lost, words.when(loss["demand_period"]), cause))
+    return Listing(
+        "Demand that is lost",
+        ("Demand for", ">Lost in all", "First in", "Because of"),
+        rows,
+        "Counted in the whole market's units. " + left_out(len(losses), len(rows), "bottlenecks"),
+    )
+
+
+def duals(data: ReportData, words: Words) -> Section:
+    """The demand that is worth most, and then the worst bottlenecks."""
+    assert data.shown is not None
+    table, measure = data.tables["duals"], MEASURES[data.shown["duals_price"]]
+    demand = table.filter(constraint_name="demand").group_by(_KEY)
+    worths = demand.agg(worth=(pl.col("dual") * pl.col("rhs")).abs().sum()).filter(
+        pl.col("worth") > 0
+    )
+    markets = worths.sort("worth", "item", descending=[True, False]).to_dicts()
+    dated = [row for row in _ranked(data) if row["period"] is not None]
+    chosen = [*markets[:1], *dated[:1], *markets[1:2], *dated[1:]]
+    chosen = chosen[: _PRICED_SHOWN if len(markets) > 1 else 2]
+    paths = [
+        table.filter(pl.col(name).eq_missing(row[name]) for name in _KEY).sort("period")
+        for row in chosen
+    ]
+    horizon = data.shown["horizon"]
+    panels = [_priced(words, rows, measure, horizon) for rows in paths]
+    blocks: list[Block] = []
+    for pair in (panels[n : n + 2] for n in range(0, len(panels), 2)):
+        blocks.append(Panel([part for parts in zip(*pair, strict=True) for part in parts]))
+    undated = table.filter(pl.col("period").is_null(), pl.col("dual") != 0).head(_LIMITS_SHOWN)
+    blocks.append(
+        Listing(
+            "Limits on the whole plan",
+            ("Limit", ">Now", ">A unit more adds", ">Holds from", ">up to"),
+            [
+                (limit(r), *map(figure, (r["rhs"], r["dual"], *_range(r))))
+                for r in undated.to_dicts()
+            ],
+        )
+    )
+    if not chosen and undated.is_empty():
+        return section("Worth of a unit more", "", [])
+    said = (
+        f"What one unit more of demand, or of a limit, adds to {measure}: its dual price. Each "
+        f"price is exact while that one {words.period}'s value stays in the range beside it, and "
+        "nothing else changes."
+    )
+    if table["is_conditional"].any():
+        said += " The prices assume that the same builds go ahead, and only their sizes adapt."
+    return section("Worth of a unit more", "What a unit more is worth", [said, *blocks])
+
+
+def _range(row: Row) -> tuple[float | None, float | None]:
+    fall, rise = row["allowable_decrease"], row["allowable_increase"]
+    return (
+        None if fall is None else row["rhs"] - fall,
+        None if rise is None else row["rhs"] + rise,
+    )
+
+
+def _priced(words: Words, rows: pl.DataFrame, measure: str, horizon: int) -> tuple[Block, Block]:
+    name = limit(rows.row(0, named=True))
+    path = dict.fromkeys(range(horizon + 1), 0.0) | path_of(rows, "dual")
+    series = [Series(Key("A unit more adds", BLUE), path, "bars")]
+    chart = timeline(words, name, words.currency or measure, series, HALF)
+    note, shown = [], rows
+    if len(rows) > _PERIODS_SHOWN:
+        shown = rows.filter(pl.col("dual") != 0).head(_PERIODS_SHOWN)
+        priced = int((rows["dual"] != 0).sum())
+        note.append(f"Only {words.period}s with a price are listed.")
+        note.append(left_out(priced, len(shown), "duals"))
+    found = shown.to_dicts()
+    ends = [_range(row) for row in found]
+    cells = iter(
+        column([v for r, end in zip(found, ends, strict=True) for v in (r["rhs"], *end)], "any")
+    )
+    lines = []
+    for row, dual in zip(found, column(list(shown["dual"])), strict=True):
+        now, least, most = next(cells), next(cells), next(cells)
+        marks = "*" * bool(row["is_degenerate"]) + "†" * bool(row["is_range_narrowed"])
+        lines.append((f"{words.when(row['period'])}{marks}", now, dual, least, most))
+    if shown["is_degenerate"].any():
+        note.append("* A unit more and a unit less may differ in worth.")
+    if shown["is_range_narrowed"].any():
+        note.append("† The true range may be wider.")
+    headers = (words.period.capitalize(), ">Now", ">A unit adds", ">Holds from", ">up to")
+    return chart, Listing("", headers, lines, " ".join(filter(None, note)))

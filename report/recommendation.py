@@ -1,0 +1,212 @@
+"""The opening of the report: what to do, in plain sentences."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ..schemas.report import ReportData, Row
+from ..schemas.wording import count
+from . import choice, limits, troubles
+from .blocks import Block, Caution, Section, section
+from .plan import firm_builds, peak_debt
+from .words import AS_WRITTEN, MEASURES, Words, capital, clip, figure, listed, share
+
+_NAME = "Recommendation"
+
+
+def recommendation(data: ReportData, words: Words) -> Section:
+    if data.shown is not data.base:
+        title, blocks = troubles.of_base(data, words)
+        return section(_NAME, title, [*blocks, *_instead(data, words)])
+    if chosen := choice.recommended(data):
+        builds = choice.builds_of(data, chosen["plan_id"])
+        title = _headline(builds, words, chosen["adapts_from"])
+        blocks = [*_chosen(data, words, chosen, builds), _base_beside(data, words, chosen)]
+    else:
+        title = _headline(firm_builds(data), words, None)
+        blocks = [_what(data, words), _outcome(data, words), _across(data, words)]
+    return section(_NAME, title, [*blocks, limits.worst(data, words), *_cautions(data)])
+
+
+def _headline(builds: pl.DataFrame, words: Words, adapts_from: int | None) -> str:
+    if builds.is_empty():
+        later = adapts_from is not None and adapts_from <= words.calendar.horizon
+        return (
+            f"Start no build before {words.when(adapts_from or 0)}." if later else "Build nothing."
+        )
+    resources, first = builds["resource"].unique(maintain_order=True), builds["period"][0]
+    if len(resources) == 1:
+        added = f"{figure(sum(builds['size']))} {words.flow(resources[0])}"
+        what = f"Add {added} of {clip(resources[0])} capacity"
+    else:
+        what = f"Add capacity for {listed(resources)}"
+    steps = builds["period"].n_unique()
+    return f"{what}{f' in {steps} steps' * (steps > 1)}, starting in {words.when(first)}."
+
+
+def _first_step(builds: pl.DataFrame, words: Words) -> str:
+    first = builds.filter(period=builds["period"][0])
+    said = listed(
+        f"{figure(size)} {words.flow(resource)} for {clip(resource)} ({clip(option)})"
+        for resource, option, size in first.select("resource", "option", "size").iter_rows()
+    )
+    subject = "The plan" if len(first) == len(builds) else "The first step"
+    return f"{subject} starts in {words.when(first['period'][0])} and adds {said}."
+
+
+def _what(data: ReportData, words: Words) -> str:
+    builds = firm_builds(data)
+    if builds.is_empty():
+        said = _why_nothing(data)
+    else:
+        cost = words.money(sum(builds["outlay"]))
+        said = f"{_first_step(builds, words)} "
+        if len(builds) == 1:
+            said += f"It costs {cost} and is ready in {words.when(builds['ready_period'][0])}."
+        else:
+            last = words.when(max(builds["ready_period"]))
+            said += (
+                f"The {len(builds):,} builds cost {cost} in all, and the last is ready in {last}."
+            )
+    if len(retired := data.tables["retirements"].sort("period", "resource")):
+        since = words.when(retired["period"][0])
+        said += f" The plan also gives up capacity of {listed(retired['resource'])}, from {since}."
+    if len(data.case.tables["commitments"]):
+        said += " Builds already decided go ahead."
+    return said
+
+
+def _why_nothing(data: ReportData) -> str:
+    items, options = data.case.tables["items"], data.case.tables["expansions"]
+    if set(options["resource"]) <= set(items.filter(firm=False)["item"]):
+        return "The case gives the firm no way to add capacity."
+    if share(data.base["fill_rate"]) == "100%":
+        return "The firm does best with the capacity that it has."
+    return "Some demand goes unserved, but within the case's limits no build improves the plan."
+
+
+def _outcome(data: ReportData, words: Words) -> str:
+    base = data.base
+    served = share(base["fill_rate"])
+    said = (
+        f"The firm then serves {'all' if served == '100%' else served} of its demand, and its cash "
+        f"flows to {words.when(base['horizon'])} have a present worth of "
+        f"{words.money(base['present_worth'])}."
+    )
+    if peak := peak_debt(data):
+        return f"{said} Debt peaks at {words.money(peak['debt'])} in {words.when(peak['period'])}."
+    return f"{said} It never has to borrow."
+
+
+def _across(data: ReportData, words: Words) -> str:
+    spread = data.spread
+    if not spread or spread.scenarios < 2:
+        return ""
+    total, building = spread.scenarios, spread.building
+    which = f"{total:,} scenarios{' that have a plan' * (total < data.run.scenario_count)}"
+    pays = "none" if not building else "all" if building == total else f"{building:,}"
+    said = f"The best plan builds something in {pays} of the {which}"
+    group = choice.plan_by_id(data, data.base["plan_id"])
+    if group and len(firm_builds(data)):
+        said += f", and is much the same as this one in {group['scenarios']:,}"
+    lowest, highest = (end["present_worth"] for end in (spread.lowest, spread.highest))
+    if figure(lowest) == figure(highest):
+        return f"{said}. Present worth is the same in all."
+    mixed = ", over horizons of different lengths" * (spread.horizons > 1)
+    return f"{said}. Present worth runs from {figure(lowest)} to {words.money(highest)}{mixed}."
+
+
+def _chosen(data: ReportData, words: Words, plan: Row, builds: pl.DataFrame) -> Iterator[Block]:
+    """Why `plan` is the one to take when the scenario is not known."""
+    decision = data.choice.decision
+    assert decision is not None
+    score = next(each for each in data.choice.scores if each["plan_id"] == plan["plan_id"])
+    measure, scenarios = MEASURES[decision["measure"]], count(decision["scenarios"], "scenario")
+    said = [_first_step(builds, words)] if len(builds) else []
+    if plan["adapts_from"] is not None and plan["adapts_from"] <= words.calendar.horizon:
+        later = words.when(plan["adapts_from"])
+        said.append(f"Decide the builds from {later} on when you know which scenario holds.")
+    if said:
+        yield " ".join(said)
+    expected = words.money(score["expected_worth"])
+    name = choice.name_of(plan)
+    if plan["kind"] == "stochastic":
+        care = ", with extra weight on the worst" * bool(decision["cvar_weight"])
+        said = [f"These choices ({name}) were made over {scenarios} together{care}."]
+        said.append(f"Their expected {measure} is {expected}.")
+    else:
+        scored = count(len(data.choice.scores), "plan")
+        said = [f"Of {scored} tried in {scenarios}, this one ({name}) does best on average."]
+        said.append(f"Its expected {measure} is {expected}.")
+    if score["expected_gain"] is not None and figure(score["expected_gain"]) != "0":
+        gain = score["expected_gain"]
+        said.append(
+            f"That is {words.money(abs(gain))} {'more' if gain > 0 else 'less'} than building "
+            f"nothing{_returns(score)}."
+        )
+    if score["worst_regret"] is not None and figure(score["worst_regret"]) != "0":
+        worst = words.money(score["worst_regret"])
+        said.append(f"At worst it falls {worst} short of the plan that hindsight would choose.")
+    yield " ".join(said)
+    safest = choice.plan_by_id(data, decision["least_regret_plan_id"])
+    if safest and safest is not plan:
+        its = next(each for each in data.choice.scores if each["plan_id"] == safest["plan_id"])
+        if score["worst_regret"] is None or its["worst_regret"] < score["worst_regret"]:
+            yield (
+                f"A more cautious choice is {choice.name_of(safest)}, which never falls more than "
+                f"{words.money(its['worst_regret'])} short."
+            )
+
+
+def _returns(score: Row) -> str:
+    said = []
+    if score["rate_of_return"] is not None:
+        said.append(f"return {choice.percent(score['rate_of_return'])} a year")
+    if years := score["payback_years"]:
+        said.append(f"pay back in {choice.years(years)}")
+    return f": the builds {' and '.join(said)}" if said else ""
+
+
+def _base_beside(data: ReportData, words: Words, plan: Row) -> str:
+    if plan["scenario_id"] == 0:
+        return f"It is also the best plan for {AS_WRITTEN}. {_outcome(data, words)}"
+    other = _headline(firm_builds(data), words, None)
+    return (
+        f"If {AS_WRITTEN} were certain, the advice would be to {other[0].lower()}{other[1:]} "
+        "The charts below are of that plan."
+    )
+
+
+def _instead(data: ReportData, words: Words) -> Iterator[Block]:
+    if data.shown and data.spread:
+        have = count(data.spread.scenarios, "other scenario has", "other scenarios have")
+        where = words.place(data.shown["scenario_id"])
+        yield f"{have} a plan. The charts below are of {where}."
+        if chosen := choice.recommended(data):
+            advice = _headline(
+                choice.builds_of(data, chosen["plan_id"]), words, chosen["adapts_from"]
+            )
+            yield f"Over those scenarios, {choice.name_of(chosen)} does best. {advice}"
+        yield from _doubts(data, data.shown)
+
+
+def _cautions(data: ReportData) -> Iterator[Block]:
+    yield from _doubts(data, data.base)
+    if missing := troubles.count_without_plan(data):
+        have = f"{missing:,} of the {data.run.scenario_count:,} scenarios"
+        yield Caution(f"{have} {'has' if missing == 1 else 'have'} no plan: see “Without a plan”.")
+    decision = data.choice.decision
+    if decision and not choice.recommended(data):
+        yield Caution("None of the plans tried can be carried out in every scenario: see “Regret”.")
+
+
+def _doubts(data: ReportData, scenario: Row) -> Iterator[Block]:
+    if scenario["status"] == "feasible":
+        gap = scenario["mip_gap"]
+        better = "may be better" if gap is None else f"may be up to {figure(100 * gap)}% better"
+        yield Caution(f"The search stopped at its time limit, so another plan {better}.")
+    if len(breaches := data.tables["diagnoses"].filter(kind="reduction")):
+        yield Caution(
+            "This plan comes from a simplified model, and cannot be carried out as it stands. "
+            f"{capital(listed(breaches['message'], 2))}."
+        )
