@@ -5,7 +5,8 @@ import math
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from ..schemas.problems import BadInput, Problem
+from ..model.startup import import_pyomo_lightly
+from ..schemas.problems import BadInput, Failure, Problem
 from ..schemas.wording import limit_name, number
 from .choosing import add_as_of, add_scenario, case_or_run, choose_scenario
 from .console import print_table
@@ -56,6 +57,7 @@ def run(arguments: Namespace) -> int:
             "This is no span.",
             "Give two ordinary numbers, the lower one first.",
         )
+    import_pyomo_lightly()
     from ..model.explain import trace
     from ..model.limits import find_limit
 
@@ -86,11 +88,24 @@ def run(arguments: Namespace) -> int:
             f"Start from {least:.15g} or more.",
         )
     curve = trace(limit, builds, start, end)
+    _check_against_plan(curve, tables["scenarios"]["priced_value"][0])
     if arguments.json:
         print(json.dumps({"status": status} | _record(limit, curve, start, end), indent=1))
     else:
         _print_curve(limit, curve, start, end)
     return 0 if curve.pieces else 3
+
+
+def _check_against_plan(curve: "Curve", planned: float | None) -> None:
+    """The plan was audited. The curve comes from another program, and must pass through it."""
+    if planned is None:
+        return
+    if curve.worth_now is None or not math.isclose(
+        curve.worth_now, planned, rel_tol=1e-6, abs_tol=1e-6
+    ):
+        raise Failure(
+            f"The curve misses the plan's own worth of {number(planned)}, so it is not shown."
+        )
 
 
 def _period(text: str | None, calendar: "Calendar") -> int | None:
@@ -156,29 +171,42 @@ def _print_curve(limit: "Limit", curve: "Curve", start: float, end: float) -> No
             say(f"There is no plan above {pieces[-1].end:,.10g}.")
     else:
         say(f"No value from {number(start)} to {number(end)} has a plan.")
+    if limit.has_running_cost:
+        say("This worth is before any change in the running cost of that capacity.")
     if limit.is_conditional:
         say("The curve is conditional: it holds lumpy builds to the plan's options and periods.")
         say("Choosing them afresh may be worth more.")
 
 
 def _print_pieces(curve: "Curve", now: float, priced: str) -> None:
-    pieces = curve.pieces
-    values = _told_apart([pieces[0].start, *(piece.end for piece in pieces)])
-    worths = [pieces[0].worth_at_start, *(piece.worth_at_end for piece in pieces)]
-    slopes = [*(number(piece.slope) for piece in pieces), ""]
-    marks = [*("now" if piece.start <= now < piece.end else "" for piece in pieces), ""]
-    changes = [
-        "" if curve.worth_now is None else _change(worth, curve.worth_now) for worth in worths
-    ]
+    """A row for each end and breakpoint, and one for the limit's own value."""
+    last = curve.pieces[-1]
+    rows = [(piece.start, piece.worth_at_start, number(piece.slope)) for piece in curve.pieces]
+    rows.append((last.end, last.worth_at_end, ""))
+    is_listed = any(_same(row[0], now) for row in rows)
+    for position, piece in enumerate(curve.pieces, 1):
+        if piece.start < now < piece.end and not is_listed and curve.worth_now is not None:
+            rows.insert(position, (now, curve.worth_now, number(piece.slope)))
     say("")
     print_table(
         (">Limit", f">{priced.capitalize()}", ">Against now", ">Each unit more", ""),
-        zip(values, map(number, worths), changes, slopes, marks, strict=True),
+        (
+            (text, number(worth), _change(worth, curve.worth_now), slope, "now" * _same(value, now))
+            for text, (value, worth, slope) in zip(
+                _told_apart([row[0] for row in rows]), rows, strict=True
+            )
+        ),
     )
 
 
-def _change(worth: float, now: float) -> str:
-    text = "0" if math.isclose(worth, now, rel_tol=1e-10) else number(worth - now)
+def _same(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-9)
+
+
+def _change(worth: float, now: float | None) -> str:
+    if now is None:
+        return ""
+    text = "0" if _same(worth, now) else number(worth - now)
     return text if text == "0" or text.startswith("-") else f"+{text}"
 
 

@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from ..model.startup import import_pyomo_lightly
 from ..schemas.problems import BadInput, Problem
 from ..schemas.wording import count
 from .choosing import add_as_of, add_scenario, case_or_run, choose_scenario, stored_case
@@ -67,6 +68,7 @@ def _export_case(arguments: Namespace) -> int:
 
 
 def _export_program(arguments: Namespace) -> int:
+    import_pyomo_lightly()
     from ..model.export import ProgramText
 
     out = arguments.out

@@ -5,6 +5,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
+from ..model.startup import import_pyomo_lightly
 from .choosing import add_scenario, choose_scenario
 from .loading import load
 from .options import add_case, add_warehouse
@@ -39,6 +40,7 @@ def run(arguments: Namespace) -> int:
 def solve_one(case: "Case", scenario: "Scenario") -> "dict[str, pl.DataFrame]":
     import polars as pl
 
+    import_pyomo_lightly()
     from ..model.solve import solve_scenarios
 
     return {

@@ -48,6 +48,7 @@ def print_plan(name: str, settings: "Settings", tables: "dict[str, pl.DataFrame]
     _print_worth(scenario, settings.output.currency, tables["cash_flows"], calendar)
     _print_breaches(tables["diagnoses"])
     _print_builds(tables["expansions"], calendar)
+    _print_retirements(tables["retirements"], calendar)
     _print_limits(scenario, tables, calendar)
     _print_lost_demand(tables["bottlenecks"], calendar)
 
@@ -88,6 +89,10 @@ def _print_worth(scenario: Row, currency: str, cash: "pl.DataFrame", calendar: "
     width = max(len(value) for _, value, _ in cells)
     for label, value, note in cells:
         say(f"  {label:<15} {value:>{width}} {note}".rstrip())
+    if error := scenario["learning_error"]:
+        amount = f"{number(abs(error))} {currency}".strip()
+        effect = "higher" if error > 0 else "lower"
+        say(f"  On the true learning curve, discounted cost before tax is {amount} {effect}.")
     gap = number(100 * (scenario["mip_gap"] or 0))
     if scenario["status"] == "feasible":
         say(f"The search stopped early: the best plan may be up to {gap}% better.")
@@ -132,6 +137,13 @@ def _print_builds(expansions: "pl.DataFrame", calendar: "Calendar") -> None:
             len(others) > _MESSAGES_SHOWN
         )
         say(f"The plan counts on other firms adding capacity for {named}.")
+
+
+def _print_retirements(retirements: "pl.DataFrame", calendar: "Calendar") -> None:
+    for rows in retirements.sort("resource", "period").partition_by("resource"):
+        first, last = (calendar.label(rows["period"][end]) for end in (0, -1))
+        when = f"in {first}" if rows.height == 1 else f"in {rows.height} steps, {first} to {last}"
+        say(f"Retire {number(sum(rows['size']))} of the capacity of {rows['resource'][0]} {when}.")
 
 
 def _print_limits(scenario: Row, tables: "dict[str, pl.DataFrame]", calendar: "Calendar") -> None:

@@ -12,9 +12,10 @@ from ..schemas.problems import BadInput, Problem, suggest
 from ..schemas.scenarios import Scenario
 from . import paths
 from .arrays import Floats, Ints
-from .formulation.capacity import BUILT, MAX_SIZE, MIN_SIZE
+from .formulation.capacity import BUILT, CAPACITY, MAX_SIZE, MIN_SIZE
 from .formulation.demand import DEMAND
 from .formulation.parts import Subject
+from .formulation.resources import SHARED_CAPACITY
 from .inputs import Inputs
 from .results.duals import priced_limits
 from .solver.program import BOTH, LOWER, UPPER, Block, Program
@@ -45,6 +46,11 @@ class Limit:
     @property
     def is_conditional(self) -> bool:
         return len(self.program.switches.on) > 0
+
+    @property
+    def has_running_cost(self) -> bool:
+        is_capacity = self.name in (CAPACITY.name, SHARED_CAPACITY.name) and self.subject.is_firm
+        return is_capacity and bool(self.inputs.of_holders("running_cost")[0, self.subject.row])
 
 
 def find_limit(
@@ -107,9 +113,9 @@ def _find_block(program: Program, written: str, family: str, keys: str) -> Block
     ordered = sorted(choices, key=lambda each: not choices[each].subject.is_firm)
     names = [f"{family}[{each}]" if each else family for each in ordered]
     near = keys and suggest(keys, choices)
-    listed = ", ".join(names[:_CHOICES_SHOWN]) + ", ..." * (len(names) > _CHOICES_SHOWN)
+    listed = ", ".join(names[:_CHOICES_SHOWN]) + " and more" * (len(names) > _CHOICES_SHOWN)
     message = f'There is no such limit on "{keys}".' if keys else "There are several of these."
-    _refuse(written, message, f"{near} Choose from {listed}.".strip())
+    raise BadInput([Problem(written, message, f"{near} Choose from {listed}.".strip())])
 
 
 def _values(
