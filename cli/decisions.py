@@ -91,9 +91,10 @@ def _print_alternatives(rows: pl.DataFrame, calendar: Calendar) -> None:
 
 
 def _builds(rows: pl.DataFrame, plan: Row, calendar: Calendar) -> str:
+    shown = rows.head(_BUILDS_SHOWN).select("period", "size", "resource", "option")
     lines = [
-        f"{calendar.label(row['period'])}: {number(row['size'])} {row['resource']} ({row['option']})"
-        for row in rows.head(_BUILDS_SHOWN).iter_rows(named=True)
+        f"{calendar.label(period)}: {number(size)} {resource} ({option})"
+        for period, size, resource, option in shown.iter_rows()
     ]
     if rows.height > _BUILDS_SHOWN:
         lines.append(f"and {rows.height - _BUILDS_SHOWN:,} more")

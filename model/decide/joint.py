@@ -20,7 +20,7 @@ from ..solver.engine import Engine, SolverFailed, search
 from ..solver.linear import LinearProgram, picker
 from ..solver.program import Plans, joined
 from ..solver.scaling import goal_unit
-from ..solver.stages import _break_ties as break_ties
+from ..solver.stages import break_ties
 from .builds import Builds, Start, before, builds_frame
 from .jobs import Frames
 from .workbench import Endless, Workbench, settle

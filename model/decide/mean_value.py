@@ -69,7 +69,8 @@ def _mean_column(
         values = np.full(len(scenarios), means[row])
         for name in (name for name in ordered if targets[name].rows[row]):
             values = np.where(np.isnan(given[name]), values, given[name])
-        means[row] = _mean(values, weights)
+        is_code = written.name == "macrs"  # it names a table, and there is none in between
+        means[row] = _typical(values.tolist(), weights) if is_code else _mean(values, weights)
     mean = pl.Series(written.name, np.where(np.isinf(means), np.nan, means), nan_to_null=True)
     return (mean.round() if written.dtype.is_integer() else mean).cast(written.dtype)
 

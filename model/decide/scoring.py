@@ -8,8 +8,11 @@ import numpy as np
 import polars as pl
 
 from ...schemas.case import Case
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, widened
+from ..explosion import wanted
+from ..formulation.demand import MADE
 from ..formulation.finance import OUTLAY, RESIDUAL
+from ..learning import learners, true_factor
 from ..solver.engine import SolverFailed
 from ..solver.linear import LinearProgram
 from ..solver.program import Plans
@@ -20,6 +23,8 @@ from .returns import Cash, payback_years, rate_of_return
 from .workbench import Endless, Workbench
 
 _SAME = 1e-9
+_MOST_PASSES = 5
+_SETTLED = 1e-4  # a change in a learning factor that is not worth another pass
 
 
 class Score(NamedTuple):
@@ -28,6 +33,7 @@ class Score(NamedTuple):
     status: list[str]
     worth: Floats
     cash: Cash
+    made: Floats
     dropped: int
 
 
@@ -64,7 +70,21 @@ def score_batch(plans: Sequence[Plan], weights: Floats, case: Case, ids: Ints) -
 
 
 def _score(bench: Workbench, builds: Builds, adapts_from: int | None) -> Score:
-    return bench.settle(partial(_attempt, bench, builds, adapts_from))
+    """Each plan learns along its own output: one that makes less must not get another's costs."""
+    attempt = partial(_attempt, bench, builds, adapts_from)
+    if not learners(bench.inputs).any():
+        return bench.settle(attempt)
+    output = widened(wanted(bench.inputs), bench.inputs.count)
+    for _ in range(_MOST_PASSES):
+        bench.expect(output)
+        score = bench.settle(attempt)
+        made = np.where(np.isnan(score.made), output, score.made)
+        change = np.abs(true_factor(bench.inputs, made) - true_factor(bench.inputs, output))
+        moves = change.max(axis=(1, 2), keepdims=True) > _SETTLED
+        if not moves.any():
+            break
+        output = np.where(moves, made, output)
+    return score
 
 
 def _attempt(
@@ -92,13 +112,16 @@ def _attempt(
     witnesses, periods = bench.plans(solved, values), bench.columns.horizon + 1
     worth = np.full(count, np.nan)
     cash = Cash(*np.full((3, count, periods), np.nan))
+    tree = bench.inputs.tree
+    made = np.full((count, len(tree.firm), tree.periods), np.nan)
     for plans in witnesses:
+        made[solved] = plans.variable(MADE, tree.firm.tolist())
         worth[solved] = plans.figure(bench.measure).sum(axis=(1, 2))
         cash.flow[solved] = plans.figure("net_flow")[:, 0, :periods]
         cash.outlay[solved] = plans.variable(OUTLAY)[:, 0, :periods]
         cash.residual[solved] = 0
         cash.residual[solved, -1] = plans.variable(RESIDUAL)[:, 0, -1]
-    return Score(status, worth, cash, dropped or 0), witnesses
+    return Score(status, worth, cash, made, dropped or 0), witnesses
 
 
 def _solved(stages: Stages, number: int, program: LinearProgram) -> Outcome | None:

@@ -10,6 +10,7 @@ import numpy as np
 from ...schemas.case import Case
 from ..arrays import Floats, Ints
 from ..formulation.objectives import GOALS
+from ..inputs import Inputs
 from ..reduction import Reduction
 from ..rules import Shape
 from ..solver.engine import SolverFailed
@@ -62,6 +63,11 @@ class Workbench:
         """What a scaled unit of each column adds, in true money."""
         name = name or self.measure
         return self.scaled.goals[name][number] * self.scaled.goal_unit[name]
+
+    def expect(self, output: Floats) -> None:
+        """Reckons learning along this output from now on."""
+        self.inputs = Inputs(self.inputs.structure, self.inputs.overrides, output)
+        self._lay_out()
 
     def refresh(self) -> None:
         if self.reduction.program is not self.scaled.program:
