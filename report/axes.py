@@ -14,9 +14,9 @@ from .words import AS_WRITTEN, Words, capital, clip, column, listed, setting, sh
 
 _CHANGES = {
     "options": "what is built",
-    "timing": "timing",
-    "size": "size",
-    "feasibility": "whether there is a plan",
+    "timing": "when",
+    "size": "how much",
+    "feasibility": "whether it is possible at all",
 }
 
 
@@ -61,7 +61,7 @@ def stock_along_an_axis(data: ReportData, words: Words, width: int) -> Figure | 
         rows = axis.stock.filter(scenario_id=point.scenario["scenario_id"])
         series.append(Series(line_key(label(words, axis, point), n), path_of(rows, "stock")))
     by = "scenario" if axis.section == "scenarios" else setting(axis.name)
-    return timeline(words, f"{clip(item)}, by {by}", words.unit(item), series, width)
+    return timeline(words, f"Stock of {clip(item)}, by {by}", words.unit(item), series, width)
 
 
 def _planned(axis: Axis) -> list[Point]:
@@ -148,14 +148,19 @@ def _switches(data: ReportData, words: Words, axis: Axis) -> str:
         return ""
     steps = []
     for row in rows:
-        ends = " and ".join(_spelled(words, axis, row[end]) for end in ("from_value", "to_value"))
-        often = f" ({row['changed']:,} of {row['pairs']:,} times)" * (row["pairs"] > 1)
-        steps.append(f"between {ends}{often}")
+        ends = " to ".join(_spelled(words, axis, row[end]) for end in ("from_value", "to_value"))
+        times = (
+            "always"
+            if row["changed"] == row["pairs"]
+            else f"{row['changed']:,} times in {row['pairs']:,}"
+        )
+        steps.append(f"from {ends}" + f" ({times})" * (row["pairs"] > 1))
     if (rest := rows[0]["steps"] - len(rows)) > 0:
         steps.append(f"at {count(rest, 'other step')}")
-    whole = "Over the whole grid, the" if any(row["pairs"] > 1 for row in rows) else "The"
-    kinds = listed((_CHANGES.get(c, c) for row in rows for c in row["changes"]), 4)
-    return f"{whole} plan changes {'; '.join(steps)}. The difference is in {kinds}."
+    whole = "Across the grid, the" if any(row["pairs"] > 1 for row in rows) else "The"
+    kinds = {change for row in rows for change in row["changes"]}
+    what = listed((said for kind, said in _CHANGES.items() if kind in kinds), 4)
+    return f"{whole} plan changes in going {', and '.join(steps)}. It differs in {what}."
 
 
 def _spelled(words: Words, axis: Axis, text: str) -> str:

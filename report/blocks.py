@@ -12,6 +12,7 @@ class Key:
     name: str
     colour: str
     dash: tuple[int, ...] | None = None  # None for a filled shape, and () for a solid line
+    weight: float = 2.25
 
 
 @dataclass(frozen=True)

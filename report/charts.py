@@ -11,7 +11,7 @@ import altair as alt
 import polars as pl
 
 from .blocks import Figure, Key
-from .drawing import BLUE, GREY, INK, WIDE, layered, values
+from .drawing import BLUE, INK, WIDE, layered, values
 from .words import Words, clip, figure
 
 # Beyond this, a period is too narrow for a bar of its own, or to point at.
@@ -140,10 +140,9 @@ def _draw(series: Series, x: alt.X, y: alt.Y, has_room: bool) -> Any:
     if series.shape == "bars":
         mark = alt.MarkDef("area", fill=key.colour, aria=False)
     else:
-        weight = 1.5 if key.colour == GREY else 2.25
         dash = list(key.dash or ())
         mark = alt.MarkDef(
-            "line", stroke=key.colour, strokeDash=dash, strokeWidth=weight, aria=False
+            "line", stroke=key.colour, strokeDash=dash, strokeWidth=key.weight, aria=False
         )
     return alt.Chart(values(rows), mark=mark).encode(x=x, y=y)
 

@@ -226,7 +226,7 @@ def _described(data: ReportData, words: Words, plan: Row) -> str:
         said.append(f"{clip(rows['resource'][0])} ({clip(rows['option'][0])}): {when}")
     if len(options) > _OPTIONS_SAID:
         said.append(f"and {count(len(options) - _OPTIONS_SAID, 'more option')}")
-    text = "; ".join(said) or "nothing"
+    text = "\n".join(said) or "nothing"
     if plan["adapts_from"] is not None and plan["adapts_from"] <= words.calendar.horizon:
-        text += f"; from {words.when(plan['adapts_from'])}, whatever suits the scenario"
+        text += f"\nfrom {words.when(plan['adapts_from'])}, whatever suits the scenario"
     return text

@@ -36,7 +36,7 @@ _THEME = {
         "tickColor": GREY,
         "aria": False,
     },
-    "axisY": {"domain": False, "ticks": False, "labelPadding": 6},
+    "axisY": {"domain": False, "ticks": False, "labelPadding": 6, "titlePadding": 12},
 }
 _SVG = "{http://www.w3.org/2000/svg}"
 _UNNEEDED = ("role", "aria-roledescription", "aria-hidden", "pointer-events")

@@ -17,6 +17,12 @@ _PRICED_SHOWN = 4
 _PERIODS_SHOWN = 24
 
 _KEY = ("constraint_name", "item", "labor_class", "option")
+_CAPACITIES = ("capacity", "shared_capacity")
+# A limit's stored value leaves out what the plan adds to it.
+_VALUES = dict.fromkeys(_CAPACITIES, "Before builds") | {
+    "labor": "Before hires",
+    "demand": "Demand",
+}
 _NOT_A_LIMIT = {
     "unprofitable": "serving it would not pay",
     "lean_inventory": "given up to keep stock low",
@@ -24,54 +30,65 @@ _NOT_A_LIMIT = {
 
 
 def worst(data: ReportData, words: Words) -> str:
-    """A sentence for the recommendation."""
+    """A sentence for the recommendation. Capacity that the plan is free to build is no news."""
+    assert data.shown is not None
+    can_grow = set(data.case.tables["expansions"]["resource"])
     ranked = _ranked(data)
-    if not ranked or data.shown is None:
+    others = [
+        r for r in ranked if r["constraint_name"] not in _CAPACITIES or r["item"] not in can_grow
+    ]
+    if not others:
         return ""
-    first = ranked[0]
-    where = " in the case as written" * (data.run.scenario_count > 1)
-    binds = _binds(words, first)
-    return f"The limit most worth easing{where} is “{limit(first)}”, which binds {binds}."
+    first, measure = others[0], MEASURES[data.shown["duals_price"]]
+    opening = "The" if first is ranked[0] else "Besides capacity that can be built, the"
+    return (
+        f"{opening} limit that costs most {measure} is “{limit(first)}”. "
+        f"It binds {_binds(words, first)}."
+    )
 
 
 def bottlenecks(data: ReportData, words: Words) -> Section:
-    assert data.shown is not None
-    everything, measure = _ranked(data), MEASURES[data.shown["duals_price"]]
-    ranked, scenarios = everything[:_LIMITS_SHOWN], data.spread.scenarios if data.spread else 1
-    often = {_key(row): row["scenarios"] for row in data.binding}
-    here = {_key(row) for row in everything}
+    ranked = _ranked(data)
+    here = {_key(row) for row in ranked}
     elsewhere = [row for row in data.binding if _key(row) not in here and _is_a_limit(row)]
     elsewhere = elsewhere[:_ELSEWHERE_SHOWN]
+    said = "A limit binds when the plan would be worth more without it."
+    blocks = [
+        said if ranked else "No limit holds this plan back.",
+        _limits(data, words, ranked, elsewhere),
+        product_tree(data, ranked, elsewhere),
+        _lost_demand(data, words),
+    ]
+    return section("Bottlenecks", "Bottlenecks", blocks)
+
+
+def _limits(data: ReportData, words: Words, ranked: list[Row], elsewhere: list[Row]) -> Listing:
+    assert data.shown is not None and data.spread is not None
+    first, dash = ranked[:_LIMITS_SHOWN], "\N{EN DASH}"
     rows = [
-        (
-            f"{n}. {limit(row)}",
-            _binds(words, row),
+        [
+            limit(row),
+            "whole plan" if row["period"] is None else words.when(row["period"]),
+            dash if row["period"] is None else f"{row['periods_binding']:,}",
             figure(row["worth"]),
             figure(row["worth_per_unit"]),
-        )
-        for n, row in enumerate(ranked, 1)
+        ]
+        for row in first
     ]
-    rows += [
-        (limit(row), "only in other scenarios", "\N{EN DASH}", "\N{EN DASH}") for row in elsewhere
-    ]
-    headers = ["Limit", "Binds", ">Easing it by 1% adds", ">Easing it by one unit adds"]
-    cells: list[tuple[str, ...]] = list(rows)
-    if scenarios > 1:
-        headers.append(">Scenarios in which it binds")
-        counts = (f"{often[_key(row)]:,} of {scenarios:,}" for row in (*ranked, *elsewhere))
-        cells = [(*row, said) for row, said in zip(rows, counts, strict=True)]
-    table = Listing(
-        "",
-        headers,
-        cells,
-        f"{words.in_money(measure.capitalize())} at the margin, if eased in every {words.period} "
-        "in which it binds. A limit of zero is eased by one unit in both columns. "
-        + left_out(len(everything), len(ranked), "bottlenecks"),
+    rows += [[limit(row), "not here", dash, dash, dash] for row in elsewhere]
+    periods = f">{words.period.capitalize()}s"
+    headers = ["Limit", "First binds", periods, ">Easing it 1% adds", ">One unit adds"]
+    if (scenarios := data.spread.scenarios) > 1:
+        headers.append(">Binds in scenarios")
+        often = {_key(row): row["scenarios"] for row in data.binding}
+        for cells, row in zip(rows, (*first, *elsewhere), strict=True):
+            cells.append(f"{often[_key(row)]:,} of {scenarios:,}")
+    measure = words.in_money(MEASURES[data.shown["duals_price"]])
+    note = (
+        f"What is added is {measure}, at the margin, if the limit is eased in every "
+        f"{words.period} in which it binds. For a limit of zero, one unit stands in for 1%. "
     )
-    said = "A limit binds when the plan would be worth more without it."
-    blocks = [said if ranked else "No limit holds this plan back.", table]
-    tree = product_tree(data, ranked, elsewhere)
-    return section("Bottlenecks", "Bottlenecks", [*blocks, tree, _lost_demand(data, words)])
+    return Listing("", headers, rows, note + left_out(len(ranked), len(first), "bottlenecks"))
 
 
 def _key(row: Row) -> tuple[str | None, ...]:
@@ -175,11 +192,14 @@ def _range(row: Row) -> tuple[float | None, float | None]:
 
 
 def _priced(words: Words, rows: pl.DataFrame, measure: str, horizon: int) -> tuple[Block, Block]:
-    name = limit(rows.row(0, named=True))
+    first = rows.row(0, named=True)
+    name, kind = limit(first), first["constraint_name"]
     path = dict.fromkeys(range(horizon + 1), 0.0) | path_of(rows, "dual")
     series = [Series(Key("A unit more adds", BLUE), path, "bars")]
     chart = timeline(words, name, words.currency or measure, series, HALF)
-    note, shown = [], rows
+    is_of_units = kind in ("demand", "safety_stock", *_CAPACITIES)
+    unit = words.unit(first["item"]) if is_of_units else "units"
+    note, shown = [f"Counted in {unit}." * (unit != "units")], rows
     if len(rows) > _PERIODS_SHOWN:
         shown = rows.filter(pl.col("dual") != 0).head(_PERIODS_SHOWN)
         priced = int((rows["dual"] != 0).sum())
@@ -199,5 +219,11 @@ def _priced(words: Words, rows: pl.DataFrame, measure: str, horizon: int) -> tup
         note.append("* A unit more and a unit less may differ in worth.")
     if shown["is_range_narrowed"].any():
         note.append("† The true range may be wider.")
-    headers = (words.period.capitalize(), ">Now", ">A unit adds", ">Holds from", ">up to")
+    headers = (
+        words.period.capitalize(),
+        f">{_VALUES.get(kind, 'Limit')}",
+        ">A unit adds",
+        ">Holds from",
+        ">up to",
+    )
     return chart, Listing("", headers, lines, " ".join(filter(None, note)))

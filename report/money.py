@@ -9,7 +9,7 @@ from ..schemas.results import CASH_FLOWS
 from .blocks import Key, Listing, Panel, Section, section
 from .charts import Series, path_of, timeline
 from .drawing import BLUE, HALF, PALE_BLUE, VERMILION
-from .plan import peak_debt
+from .plan import debt_at_its_peak, peak_debt
 from .words import Words, capital, column, figure
 
 _MOST_COLUMNS = 6
@@ -41,11 +41,11 @@ def cash_and_debt(data: ReportData, words: Words) -> Section:
         said = "The plan needs no loan."
     else:
         owing = [period for period, debt in path_of(cash, "debt").items() if figure(debt) != "0"]
-        said = f"Debt peaks at {words.money(peak['debt'])} in {words.when(peak['period'])}, and "
+        said = f"{debt_at_its_peak(data, words, peak)}, and "
         if owing[-1] == last["period"]:
             said += f"{words.money(last['debt'])} is still owed at the end."
         else:
-            said += f"is repaid in {words.when(owing[-1] + 1)}."
+            said += f"the last of it is repaid in {words.when(owing[-1] + 1)}."
     said += f" The firm ends {words.when(last['period'])} with {words.money(last['cash'])} in cash."
     return section(
         "Cash and debt", "Cash and debt", [said, Panel(figures), _statement(words, cash)]

@@ -9,7 +9,7 @@ from ..schemas.wording import count
 from .axes import stock_along_an_axis
 from .blocks import Figure, Key, Listing, Section, Tiles, left_out, section, side_by_side
 from .charts import Series, path_of, timeline
-from .drawing import BLUE, GREY, HALF, PALE_BLUE, VERMILION, WIDE
+from .drawing import BLUE, HALF, PALE_BLUE, VERMILION, WIDE
 from .words import MEASURES, Words, clip, column, figure, listed, share
 
 _BUILDS_SHOWN = 24
@@ -28,6 +28,14 @@ def peak_debt(data: ReportData) -> Row | None:
     cash = data.tables["cash_flows"].sort("debt", "period", descending=[True, False])
     peak = cash.row(0, named=True)
     return peak if figure(peak["debt"]) != "0" else None
+
+
+def debt_at_its_peak(data: ReportData, words: Words, peak: Row) -> str:
+    said = f"Debt peaks at {words.money(peak['debt'])} in {words.when(peak['period'])}"
+    assert data.shown is not None
+    overrides = data.case.scenarios[data.shown["scenario_id"]].overrides
+    opening = overrides.get("initial_cash", data.case.settings.finance.initial_cash)
+    return said + f" (the firm starts {figure(-opening)} in debt)" * (opening < 0)
 
 
 def builds(data: ReportData, words: Words) -> Section:
@@ -159,11 +167,11 @@ def capacity(data: ReportData, words: Words) -> Section:
 
 def _item(words: Words, name: str, rows: pl.DataFrame, width: int) -> Figure:
     series = [
+        Series(Key("Production", PALE_BLUE, (), weight=7), path_of(rows, "made"), "steps"),
         Series(_DEMAND, path_of(rows, "wanted")),
-        Series(Key("Production", GREY, ()), path_of(rows, "made")),
     ]
     if rows["capacity"].count():
-        series.insert(0, Series(_CAPACITY, path_of(rows, "capacity"), "steps"))
+        series.insert(1, Series(_CAPACITY, path_of(rows, "capacity"), "steps"))
     return timeline(words, clip(name), words.flow(name), series, width, from_zero=False)
 
 
@@ -192,7 +200,7 @@ def _shortfalls(data: ReportData, words: Words, items: pl.DataFrame) -> Iterator
     lost = data.tables["bottlenecks"].filter(kind="lost_demand")
     if len(lost):
         first = words.when(min(lost["demand_period"]))
-        yield f"Demand is first lost in {first}; “Bottlenecks” gives the causes."
+        yield f"Some demand goes unserved, first in {first}: “Bottlenecks” gives the causes."
     elif len(over):
         yield "No demand is lost."
     if len(ceded := items.filter(pl.col("ceded") > 1e-6)):
@@ -214,7 +222,7 @@ def stock(data: ReportData, words: Words) -> Section:
         if late := path_of(waiting.filter(item=name), "waiting"):
             late = dict.fromkeys(data.tables["cash_flows"]["period"], 0.0) | late
             series.append(Series(Key("Orders waiting", VERMILION, ()), late, "steps"))
-        title = f"{clip(name)}, at the end of each {words.period}"
+        title = f"Stock of {clip(name)}"
         figures.append(timeline(words, title, words.unit(name), series, width))
     if along and count_of_charts % 2:
         figures, along = [*figures, along], None

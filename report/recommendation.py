@@ -8,7 +8,7 @@ from ..schemas.report import ReportData, Row
 from ..schemas.wording import count
 from . import choice, limits, troubles
 from .blocks import Block, Caution, Section, section
-from .plan import firm_builds, peak_debt
+from .plan import debt_at_its_peak, firm_builds, peak_debt
 from .words import AS_WRITTEN, MEASURES, Words, capital, clip, figure, listed, share
 
 _NAME = "Recommendation"
@@ -25,7 +25,7 @@ def recommendation(data: ReportData, words: Words) -> Section:
     else:
         title = _headline(firm_builds(data), words, None)
         blocks = [_what(data, words), _outcome(data, words), _across(data, words)]
-    return section(_NAME, title, [*blocks, limits.worst(data, words), *_cautions(data)])
+    return section(_NAME, title, [*blocks, limits.worst(data, words), *_cautions(data, words)])
 
 
 def _headline(builds: pl.DataFrame, words: Words, adapts_from: int | None) -> str:
@@ -37,7 +37,7 @@ def _headline(builds: pl.DataFrame, words: Words, adapts_from: int | None) -> st
     resources, first = builds["resource"].unique(maintain_order=True), builds["period"][0]
     if len(resources) == 1:
         added = f"{figure(sum(builds['size']))} {words.flow(resources[0])}"
-        what = f"Add {added} of {clip(resources[0])} capacity"
+        what = f"Raise {clip(resources[0])} capacity by {added}"
     else:
         what = f"Add capacity for {listed(resources)}"
     steps = builds["period"].n_unique()
@@ -94,7 +94,7 @@ def _outcome(data: ReportData, words: Words) -> str:
         f"{words.money(base['present_worth'])}."
     )
     if peak := peak_debt(data):
-        return f"{said} Debt peaks at {words.money(peak['debt'])} in {words.when(peak['period'])}."
+        return f"{said} {debt_at_its_peak(data, words, peak)}."
     return f"{said} It never has to borrow."
 
 
@@ -104,11 +104,11 @@ def _across(data: ReportData, words: Words) -> str:
         return ""
     total, building = spread.scenarios, spread.building
     which = f"{total:,} scenarios{' that have a plan' * (total < data.run.scenario_count)}"
-    pays = "none" if not building else "all" if building == total else f"{building:,}"
-    said = f"The best plan builds something in {pays} of the {which}"
-    group = choice.plan_by_id(data, data.base["plan_id"])
-    if group and len(firm_builds(data)):
-        said += f", and is much the same as this one in {group['scenarios']:,}"
+    pays = "all" if building == total else f"{building:,} of the" if building else "none of the"
+    said = f"The best plan adds capacity in {pays} {which}"
+    if len(builds := firm_builds(data)) and building > 1:
+        alike = "each" if spread.starting_alike == building else f"{spread.starting_alike:,}"
+        said += f", and starts in {words.when(builds['period'][0])} in {alike} of them"
     lowest, highest = (end["present_worth"] for end in (spread.lowest, spread.highest))
     if figure(lowest) == figure(highest):
         return f"{said}. Present worth is the same in all."
@@ -187,11 +187,11 @@ def _instead(data: ReportData, words: Words) -> Iterator[Block]:
                 choice.builds_of(data, chosen["plan_id"]), words, chosen["adapts_from"]
             )
             yield f"Over those scenarios, {choice.name_of(chosen)} does best. {advice}"
-        yield from _doubts(data, data.shown)
+        yield from _doubts(data, words, data.shown)
 
 
-def _cautions(data: ReportData) -> Iterator[Block]:
-    yield from _doubts(data, data.base)
+def _cautions(data: ReportData, words: Words) -> Iterator[Block]:
+    yield from _doubts(data, words, data.base)
     if missing := troubles.count_without_plan(data):
         have = f"{missing:,} of the {data.run.scenario_count:,} scenarios"
         yield Caution(f"{have} {'has' if missing == 1 else 'have'} no plan: see “Without a plan”.")
@@ -200,11 +200,17 @@ def _cautions(data: ReportData) -> Iterator[Block]:
         yield Caution("None of the plans tried can be carried out in every scenario: see “Regret”.")
 
 
-def _doubts(data: ReportData, scenario: Row) -> Iterator[Block]:
+def _doubts(data: ReportData, words: Words, scenario: Row) -> Iterator[Block]:
     if scenario["status"] == "feasible":
         gap = scenario["mip_gap"]
         better = "may be better" if gap is None else f"may be up to {figure(100 * gap)}% better"
         yield Caution(f"The search stopped at its time limit, so another plan {better}.")
+    if abs(error := scenario["learning_error"] or 0) > 0.001 * abs(scenario["present_worth"]):
+        yield Caution(
+            "The plan approximates the learning curve. On the true curve its costs would be "
+            f"{words.money(abs(error))} {'higher' if error > 0 else 'lower'}, discounted and "
+            "before tax."
+        )
     if len(breaches := data.tables["diagnoses"].filter(kind="reduction")):
         yield Caution(
             "This plan comes from a simplified model, and cannot be carried out as it stands. "

@@ -1,8 +1,9 @@
 """Which assumptions move present worth most, and how widely it spreads."""
 
+import math
 from collections.abc import Iterator
 
-from ..schemas.report import Axis, ReportData, SampledInput, Spread
+from ..schemas.report import Axis, Point, ReportData, SampledInput, Spread
 from .axes import label
 from .blocks import Block, Key, Section, section
 from .charts import Bar, bars, histogram
@@ -26,34 +27,43 @@ def what_moves_worth(data: ReportData, words: Words) -> Section:
 
 
 def _tornado(words: Words, axes: list[Axis]) -> Iterator[Block]:
-    rows = {}
-    for axis in axes:
-        is_named = axis.section == "scenarios"
-        name = capital(setting(axis.name)) + " (sweep)" * (capital(setting(axis.name)) in rows)
-        for point in axis.points if is_named else axis.ends:
-            if point.scenario["present_worth"] is None:
-                continue
-            change = point.scenario["present_worth"] - axis.reference["present_worth"]
-            if abs(change) > 1e-7 * (1 + abs(axis.reference["present_worth"])):
-                said = label(words, axis, point)
-                row = f"Scenario {said}" if is_named else name
-                plain = is_named or point.overrides.keys() != {axis.name}
-                values = ", ".join(words.value(*pair) for pair in point.overrides.items())
-                text = "" if is_named else f"{clip(values if plain else said, 20)}: "
-                rows[row] = [*rows.get(row, []), _bar(row, change, text)]
-    ranked = sorted(rows.values(), key=lambda pair: -sum(abs(bar.length) for bar in pair))
+    rows = [row for axis in axes for row in _rows(words, axis, axes) if row]
+    ranked = sorted(rows, key=lambda row: -sum(abs(bar.length) for bar in row))
     if not ranked:
         return
     reference = axes[0].reference
     around = AS_WRITTEN if axes[0].is_around_base else words.place(reference["scenario_id"])
     note = f"Zero is {around}, worth {words.money(reference['present_worth'])}."
     if any(point.scenario["horizon"] != reference["horizon"] for a in axes for point in a.ends):
-        note += " A longer horizon counts more years of earnings, so its bar is no gain or loss."
+        note += " A horizon moves worth mostly by counting more or fewer years."
     if len(ranked) > _BARS_SHOWN:
         note += f" These are the largest {_BARS_SHOWN} of {len(ranked):,}."
     drawn = [bar for pair in ranked[:_BARS_SHOWN] for bar in pair]
     title = "Change in present worth, with the plan adapted to each change"
     yield bars(title, words.in_money("change in present worth"), drawn, True, note)
+
+
+def _rows(words: Words, axis: Axis, axes: list[Axis]) -> Iterator[list[Bar]]:
+    """An axis has one row, with a bar for each of its ends. Each named scenario has its own."""
+    start = axis.reference["present_worth"]
+
+    def moves(point: Point) -> bool:
+        worth = point.scenario["present_worth"]
+        return worth is not None and not math.isclose(worth, start, rel_tol=1e-7, abs_tol=1e-7)
+
+    def bar(row: str, point: Point, value: str) -> Bar:
+        return _bar(row, point.scenario["present_worth"] - start, value)
+
+    if axis.section == "scenarios":
+        for point in filter(moves, [*axis.points, *(p for p in axis.ends if p not in axis.points)]):
+            yield [bar(f"“{label(words, axis, point)}”", point, "")]
+        return
+    is_twice = sum(other.name == axis.name for other in axes) > 1
+    name = capital(setting(axis.name)) + f" ({axis.section})" * is_twice
+    yield [
+        bar(name, end, " and ".join(words.value(*pair) for pair in end.overrides.items()))
+        for end in filter(moves, axis.ends)
+    ]
 
 
 def _sampled(words: Words, inputs: list[SampledInput]) -> Iterator[Block]:
@@ -63,7 +73,7 @@ def _sampled(words: Words, inputs: list[SampledInput]) -> Iterator[Block]:
         _bar(
             capital(setting(each.parameter)),
             worth - each.mean_worth,
-            f"{sign} {words.value(each.parameter, value)}: ",
+            f"{sign} {words.value(each.parameter, value)}",
         )
         for each in inputs
         for sign, value, worth in (
@@ -83,8 +93,13 @@ def _sampled(words: Words, inputs: list[SampledInput]) -> Iterator[Block]:
     )
 
 
-def _bar(row: str, change: float, text: str) -> Bar:
-    return Bar(row, _GAIN if change > 0 else _LOSS, change, text + signed(change))
+def _bar(row: str, change: float, value: str) -> Bar:
+    return Bar(
+        row,
+        _GAIN if change > 0 else _LOSS,
+        change,
+        signed(change) + f" at {clip(value, 20)}" * bool(value),
+    )
 
 
 def _spread(words: Words, spread: Spread) -> Iterator[Block]:

@@ -9,9 +9,10 @@ import altair as alt
 from ..schemas.report import ReportData, Row
 from .blocks import Figure, Key
 from .drawing import BLUE, GREY, INK, MUTED, WIDE, values
-from .words import clip
+from .words import clip, limit
 
 _FIRM_SHOWN = 8
+_LIMITS_SHOWN = 8
 _ENOUGH_ITEMS = 18
 _MOST_COLUMNS = 6
 _ROW, _BOX, _GAP = 46, 38, 30
@@ -98,7 +99,9 @@ def product_tree(
     data: ReportData, ranked: Sequence[Row], elsewhere: Sequence[Row]
 ) -> Figure | None:
     tree = _Tree(data)
-    limited = [row["item"] for row in (*ranked, *elsewhere) if row["item"] in tree.known]
+    limited = [
+        row["item"] for row in (*ranked[:_LIMITS_SHOWN], *elsewhere) if row["item"] in tree.known
+    ]
     wanted = [*tree.firm[:_FIRM_SHOWN], *limited]
     for item in wanted:
         tree.keep(item)
@@ -107,12 +110,10 @@ def product_tree(
     tree.fill()
     if not any(tree.above.values()):
         return None
-    limits = data.tables["bottlenecks"].filter(kind="limit").to_dicts()
+
     keys = {row["item"]: _ELSEWHERE for row in data.binding if row["constraint_name"] != "demand"}
-    keys |= {row["item"]: _BINDS for row in limits if row["constraint_name"] != "demand"}
-    ranks = defaultdict(list)
-    for rank, row in enumerate(ranked, 1):
-        ranks[row["item"]].append(str(rank))
+    keys |= {row["item"]: _BINDS for row in ranked}
+    causes = {row["item"]: limit(row | {"item": None}) for row in (*ranked, *elsewhere)[::-1]}
 
     columns, rows = 1 + max(map(tree.depth, tree.above)), tree.rows()
     width = min(190, (WIDE - 4 + _GAP) / columns - _GAP)
@@ -122,9 +123,9 @@ def product_tree(
     for item in rows:
         hidden = sum(part not in rows for part in tree.parts[item])
         facts = (
-            item in ranks and f"limit {', '.join(ranks[item])}",
-            item not in ranks and keys.get(item) == _ELSEWHERE and "can bind",
             item in tree.shared and "shared",
+            causes.get(item),
+            item not in causes and item in keys and "a minor limit",
             hidden and f"+{hidden:,} part{'s' * (hidden > 1)}",
         )
         below = clip(" · ".join(fact for fact in facts if fact), int(width / 5.6))
@@ -154,7 +155,9 @@ def product_tree(
     used = [
         key for key in (_BINDS, _ELSEWHERE, _FREE) if any(b["fill"] == key.colour for b in boxes)
     ]
-    note = "Products are on the left and what they need on the right."
+    note = (
+        "Products are on the left, and what they need is on the right. Each names its worst limit."
+    )
     if len(rows) < len(tree.known):
         note += f" {len(rows):,} of {len(tree.known):,} are drawn."
     if any(link["dash"][1] for link in links):

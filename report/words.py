@@ -8,7 +8,7 @@ from typing import Any
 from ..schemas.case import Case
 from ..schemas.report import Row
 from ..schemas.scenarios import Overrides, describe, spell
-from ..schemas.wording import limit_name, number
+from ..schemas.wording import count, limit_name, number
 
 AS_WRITTEN = "the case as written"
 MEASURES = {
@@ -76,14 +76,15 @@ class Words:
         return f"{self.unit(item)} a {self.period}"
 
     def value(self, name: str, value: Any) -> str:
-        """`30%` for a rate, `+20%` for a scale, and a date for a horizon."""
+        """`30%` for a rate, `+20%` for a scale, and `5 years` for a horizon."""
         name = name.partition("[")[0]
         if isinstance(value, bool):
             return "yes" if value else "no"
         if not isinstance(value, int | float):
             return clip(spell(value).replace("_", " "))
         if name == "horizon":
-            return f"to {self.when(int(value))}"
+            years, rest = divmod(int(value) + 1, self.calendar.periods_per_year)
+            return count(int(value) + 1, self.period) if rest else count(years, "year")
         if name.endswith("_scale"):
             return "unchanged" if value == 1 else f"{signed(100 * (value - 1))}%"
         return f"{figure(100 * value)}%" if _PERCENT.search(name) else figure(value)

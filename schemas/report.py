@@ -54,6 +54,7 @@ class Spread:
 
     scenarios: int
     building: int  # how many build anything
+    starting_alike: int  # how many start building in the same period as the scenario shown
     horizons: int
     lowest: Row
     highest: Row

@@ -44,10 +44,14 @@ SELECT s.*, plan_id, plan_name, status IN ('optimal', 'feasible') AS has_plan
 FROM results.scenarios s LEFT JOIN results.scenario_plans USING (scenario_id)
 LEFT JOIN (SELECT plan_id, plan_name FROM results.plans) USING (plan_id)"""
 
-_SPREAD = """SELECT count(*),
-    count(*) FILTER (scenario_id IN (SELECT scenario_id FROM results.expansions WHERE is_firm)),
+_SPREAD = """
+WITH starts AS MATERIALIZED (
+    SELECT scenario_id, min(period) AS start FROM results.expansions WHERE is_firm GROUP BY ALL
+)
+SELECT count(*), count(start),
+    count(*) FILTER (start = (SELECT start FROM starts WHERE scenario_id = ?)),
     count(DISTINCT horizon), median(present_worth)
-FROM outcomes WHERE has_plan"""
+FROM outcomes LEFT JOIN starts USING (scenario_id) WHERE has_plan"""
 
 _HISTOGRAM = """SELECT least(floor((present_worth - $lowest) / $width), $bins - 1), count(*)
 FROM outcomes WHERE has_plan GROUP BY 1 ORDER BY 1"""
@@ -111,7 +115,7 @@ def report_data(warehouse: Path, run: Run, case: Case) -> ReportData:
                 name: db.sql(f"FROM results.{name} WHERE scenario_id = {shown_id}").pl()
                 for name in _OF_ONE_SCENARIO
             },
-            spread=_spread(db) if shown else None,
+            spread=_spread(db, shown_id) if shown else None,
             axes=axes_of(db, case, base),
             sampled=sampled_inputs(db, case),
             choice=_choice(db),
@@ -127,8 +131,8 @@ def _stand_in(db: Connection) -> Row | None:
     return found[0] if found else None
 
 
-def _spread(db: Connection) -> Spread:
-    scenarios, building, horizons, median = db.execute(_SPREAD).fetchall()[0]
+def _spread(db: Connection, shown_id: int) -> Spread:
+    scenarios, building, alike, horizons, median = db.execute(_SPREAD, [shown_id]).fetchall()[0]
     ranked = "FROM outcomes WHERE has_plan ORDER BY present_worth {}, scenario_id LIMIT 1"
     lowest, highest = (records(db, ranked.format(order))[0] for order in ("ASC", "DESC"))
     start, bins = lowest["present_worth"], min(_BINS, max(1, scenarios // 3))
@@ -136,7 +140,7 @@ def _spread(db: Connection) -> Spread:
     sizes = {"lowest": start, "width": width, "bins": bins}
     counts = db.execute(_HISTOGRAM, sizes).fetchall() if width > 0 else []
     histogram = [(start + at * width, start + (at + 1) * width, n) for at, n in counts]
-    return Spread(scenarios, building, horizons, lowest, highest, median, histogram)
+    return Spread(scenarios, building, alike, horizons, lowest, highest, median, histogram)
 
 
 def _choice(db: Connection) -> Choice:

@@ -1,6 +1,7 @@
 """Stored runs with their decisions, made without Prefect."""
 
 import pytest
+from harness import spool_run, write_pump_case
 
 from capwright.model.batches import reduce_case
 from capwright.model.decide.jobs import in_process
@@ -12,7 +13,6 @@ from capwright.warehouse.decisions import DECISIONS_PART
 from capwright.warehouse.publish import publish_run
 from capwright.warehouse.reading import find_run, read_result
 from capwright.warehouse.report_data import report_data
-from harness import spool_run, write_pump_case
 
 
 class Report:
