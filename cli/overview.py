@@ -11,7 +11,9 @@ from ..schemas.wording import count, number
 from ..warehouse.overview import Diagnosed, Overview, PlanGroup, overview_of
 from ..warehouse.publish import bi_database
 from ..warehouse.reading import find_run, read_result
+from ..warehouse.report_data import report_path
 from .console import console, print_table
+from .decisions import print_decisions
 from .summary import print_plan
 
 _DATES_SHOWN = 4
@@ -30,6 +32,7 @@ def print_run(summary: RunSummary, warehouse: Path) -> None:
     overview = overview_of(warehouse, run)
     if run.scenario_count > 1:
         _print_grid(run, overview, summary.without_plan)
+    print_decisions(warehouse, run.run_id, summary.settings.calendar)
     _print_pointers(run, overview, warehouse)
 
 
@@ -65,9 +68,12 @@ def _print_diagnosed(total: int, which: str, first: list[Diagnosed]) -> None:
 def _print_pointers(run: Run, overview: Overview, warehouse: Path) -> None:
     where = f" --warehouse {shlex.quote(str(warehouse))}" * (warehouse != default_warehouse())
     _say(f"\nRun {run.run_id} is stored in {warehouse}.")
+    if (report := report_path(warehouse, run.run_id)).exists():
+        _say(f"  Read the report: {report}")
     if run.previous_run_id:
-        moved = count(overview.moved_count, "scenario") if overview.moved_count else "no scenario"
-        _say(f"  The plan moved in {moved} since the last run: capwright compare{where}")
+        moved = f"Builds moved in {count(overview.moved_count, 'scenario')}"
+        news = moved if overview.moved_count else "No build has moved"
+        _say(f"  {news} since the last run: capwright compare{where}")
     _say(f'  Query it: capwright query "FROM latest.expansions WHERE scenario_id = 0"{where}')
     _say(f"  BI tools read {bi_database(warehouse)}")
 

@@ -18,12 +18,14 @@ from ..tasks.ingest import ingest_sources
 from ..tasks.land import land_files
 from ..tasks.publish import publish_results, publish_to_postgres
 from ..tasks.reduce import reduce_to_batches
+from ..tasks.report import write_report
 from ..tasks.solver import describe_run
 from ..tasks.store import commit_results, restore_inputs, standing_run, store_inputs
 from ..tasks.validate import parse_files, validate_case
 from ..warehouse.overview import count_statuses
 from ..warehouse.postgres import configured_url
 from ..warehouse.spool import Spool, interrupted_spool
+from .decide import decide_missing
 from .entry import flow, prefect_name, whole
 from .fan_out import Solved, Workers, solve_missing
 from .stopwatch import Stopwatch
@@ -114,6 +116,8 @@ def _solve_and_publish(case: Case, spool: Spool, workers: Workers, clock: Stopwa
         clock.lap("reducing")
         solved = solve_missing(case, batches, spool, workers)
         clock.lap("solving", storing=solved.keeping_seconds)
+        decide_missing(case, batches, spool, workers)
+        clock.lap("deciding")
     commit_results(spool)
     publish_results(spool)
     clock.lap("storing")
@@ -121,6 +125,8 @@ def _solve_and_publish(case: Case, spool: Spool, workers: Workers, clock: Stopwa
         publish_to_postgres(spool.warehouse, spool.run_id)
         clock.lap("postgres")
     spool.end()
+    write_report(spool.warehouse, spool.run_id, whole(case))
+    clock.lap("reporting")
     return solved.scenarios
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from datetime import datetime
 from importlib.metadata import version
 
+from ..model.decide.jobs import Job
 from ..model.solve import solve_batch
 from ..schemas.batch import Batch
 from ..schemas.case import Case, CaseFiles
@@ -26,6 +27,8 @@ class CaseSolver:
 
     def __call__(self, batch: Batch) -> Results:
         with _one_at_a_time:
+            if isinstance(batch, Job):
+                return batch.run(self._case)
             return solve_batch(self._case, batch)
 
 

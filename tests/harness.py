@@ -14,7 +14,8 @@ import psutil
 
 # A pump sells for 30 and takes two castings at 4, so it earns 22. Demand is 100, 130 and 160 a
 # year against a capacity of 100. A unit of capacity costs 15, is ready at once, and pays for itself
-# within a year; with a discount rate of 10% it is built as late as can be: 30 in 2028, 30 in 2029.
+# within a year. Stock costs more than that to hold, and the discount rate is 10%, so capacity is
+# built as late as can be: 30 in 2028 and 30 in 2029.
 PUMP_WORTH = 2200 + (130 * 22 - 450) / 1.1 + (160 * 22 - 450) / 1.1**2
 PUMP_SCENARIOS = "[scenarios.boom]\ndemand_scale = 1.2\n[scenarios.dear]\ncost_per_unit = 90\n"
 
@@ -25,7 +26,8 @@ def write_pump_case(
     """`demand` is by year. A table's name replaces or adds its CSV file."""
     demand = demand or {2027: 100, 2028: 130, 2029: 160}
     files = {
-        "items": "item,firm,capacity,price\npump,true,100,30\ncasting,false,900,4\n",
+        "items": "item,firm,capacity,price,holding_cost\n"
+        "pump,true,100,30,20\ncasting,false,900,4,\n",
         "bom": "parent,component,quantity\npump,casting,2\n",
         "demand": "item,period,quantity\n"
         + "".join(f"pump,{year}-01-01,{units}\n" for year, units in demand.items()),
@@ -86,16 +88,26 @@ class Outcome(NamedTuple):
         return json.loads(self.out)
 
 
-def stored_rows(warehouse, run_id, database="warehouse.duckdb"):
-    """Every row of a run's plans, in one order, without what differs between two equal runs."""
+def opened(database):
+    """A read-only connection to a DuckDB file, or to the one in a warehouse's folder."""
     import duckdb
 
+    return duckdb.connect(database / "warehouse.duckdb" if database.is_dir() else database, True)
+
+
+def select(database, query, *parameters):
+    with opened(database) as connection:
+        return connection.execute(query, parameters).fetchall()
+
+
+def stored_rows(database, run_id):
+    """Every row of a run's plans, in one order, without what differs between two equal runs."""
     from capwright.warehouse.catalog import RESULT_TABLES
 
     rows = {}
-    with duckdb.connect(warehouse / database, read_only=True) as connection:
+    with opened(database) as connection:
         for name in RESULT_TABLES.keys() - {"runs", "plan_changes"}:
-            columns = "COLUMNS(c -> c NOT IN ('run_id', 'solve_seconds'))"
+            columns = "COLUMNS(lambda c: c NOT IN ('run_id', 'solve_seconds'))"
             query = f"SELECT {columns} FROM results.{name} WHERE run_id = ? ORDER BY ALL"
             rows[name] = connection.execute(query, [run_id]).fetchall()
     assert rows["scenarios"] and rows["duals"]

@@ -101,7 +101,7 @@ def load_stored_case(warehouse: Path, run_id: str) -> Case:
 
         def read(name: str) -> pl.DataFrame | None:
             query = f"SELECT * FROM inputs.{name} WHERE run_id = ?"
-            return connection.execute(query, [run_id]).pl() if name in stored else None
+            return connection.sql(query, params=[run_id]).pl() if name in stored else None
 
         if (cases := read("cases")) is None or cases.is_empty():
             raise Failure(f"{warehouse} has no complete run {run_id}. `capwright runs` lists them.")

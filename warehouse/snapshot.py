@@ -65,7 +65,7 @@ def _copy_tables(
             if schema in schemas and (name in names or _is_read_by_view(connection, name, names)):
                 table = f"{schema}.{identifier(name)}"
                 connection.execute(f"DELETE FROM {table}")
-                _insert(connection, table, source.execute(f"FROM {table}").pl())
+                _insert(connection, table, source.sql(f"FROM {table}").pl())
 
 
 def _is_read_by_view(connection: Connection, table: str, names: Collection[str]) -> bool:
