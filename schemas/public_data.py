@@ -149,8 +149,8 @@ LOADS = Table(
 
 LOAD_SERIES = Table(
     "load_series",
-    "The span of each series in each load, unchanged values included.",
-    ("load_id", "series_id", "frequency"),
+    "The unbroken stretches of each series in each load, unchanged values included.",
+    (),
     (
         _LOAD,
         _SERIES,

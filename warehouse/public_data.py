@@ -15,7 +15,7 @@ from typing import Any, Self
 import polars as pl
 
 from ..schemas.problems import BadInput, Problem
-from ..schemas.public_data import LOAD_SERIES, OBSERVATIONS, Download, Load
+from ..schemas.public_data import LOAD_SERIES, MONTHS_IN, OBSERVATIONS, Download, Load
 from ..schemas.table import Table
 from .connection import Connection, reading, writing
 
@@ -74,7 +74,7 @@ class Store:
         rows = f"SELECT * FROM public_data.{table.name}_history WHERE load_id = $load"
         if table is OBSERVATIONS:
             rows = """
-                SELECT version.* EXCLUDE (load_id, superseded_by), span.load_id
+                SELECT DISTINCT version.* EXCLUDE (load_id, superseded_by), span.load_id
                 FROM public_data.observations_history AS version
                 JOIN public_data.load_series AS span USING (series_id, frequency)
                 WHERE span.load_id = $load AND period_start BETWEEN first_period AND last_period
@@ -123,7 +123,7 @@ def _store(connection: Connection, download: Download) -> tuple[Load, int]:
         rows = observations.changes_in(batch.rows) if batch.table is OBSERVATIONS else batch.rows
         _append(connection, f"{batch.table.name}_history", rows, load_id)
         added += rows.height if batch.table is OBSERVATIONS else 0
-    _append(connection, LOAD_SERIES.name, observations.spans, load_id)
+    _append(connection, LOAD_SERIES.name, pl.concat(observations.stretches), load_id)
     now = datetime.now(UTC).replace(tzinfo=None)
     connection.execute(
         "INSERT INTO public_data.loads VALUES (?, ?, ?, ?, ?, ?, ?)",
@@ -146,30 +146,48 @@ def _registered(connection: Connection, rows: pl.DataFrame) -> Iterator[None]:
     connection.unregister("incoming")
 
 
+def _stretches(rows: pl.DataFrame) -> pl.DataFrame:
+    """Each series' runs of consecutive periods. What a load skips must not be credited to it."""
+    start = pl.col("period_start")
+    ends = {"first_period": start.min(), "last_period": start.max()}
+    spans = rows.group_by(_SERIES).agg(pl.len(), **ends)
+    is_whole = _ordinal("last_period") - _ordinal("first_period") + 1 == pl.col("len")
+    found = [spans.filter(is_whole).drop("len")]
+    if found[0].height < spans.height:
+        broken = rows.join(spans.filter(~is_whole), on=_SERIES, how="semi").sort(OBSERVATIONS.key)
+        run = _ordinal("period_start") - pl.int_range(pl.len())
+        found.append(broken.with_columns(run=run).group_by(*_SERIES, "run").agg(**ends).drop("run"))
+    return pl.concat(found)
+
+
+def _ordinal(column: str) -> pl.Expr:
+    """A number that rises by one from each period to the next."""
+    day = pl.col(column).dt
+    return (day.year() * 12 + day.month() - 1) // pl.col("frequency").replace_strict(MONTHS_IN)
+
+
 class _Observations:
     """Sorts one load's observations into new, revised and unchanged, a batch at a time."""
 
     def __init__(self, connection: Connection, load_id: int, source: str) -> None:
         self._connection, self._load_id, self._source = connection, load_id, source
-        self._stored_spans = _frame(
+        self._seen = _frame(
             connection,
             "SELECT series_id, frequency, min(first_period) AS first_period, "
             "max(last_period) AS last_period FROM public_data.load_series GROUP BY ALL",
         )
-        self.spans = self._stored_spans.clear()
+        self.stretches = [self._seen.clear()]
         self.revised = 0
 
     def changes_in(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows that must be added. Marks the stored values that they revise."""
-        start = pl.col("period_start")
-        spans = rows.group_by(_SERIES).agg(first_period=start.min(), last_period=start.max())
-        seen = pl.concat([self._stored_spans, self.spans])
-        overlapping = spans.join(seen, on=_SERIES, suffix="_seen").filter(
+        self.stretches.append(spans := _stretches(rows))
+        overlapping = spans.join(self._seen, on=_SERIES, suffix="_seen").filter(
             pl.col("first_period") <= pl.col("last_period_seen"),
             pl.col("last_period") >= pl.col("first_period_seen"),
         )
-        self.spans = (
-            pl.concat([self.spans, spans])
+        self._seen = (
+            pl.concat([self._seen, spans])
             .group_by(_SERIES)
             .agg(pl.col("first_period").min(), pl.col("last_period").max())
         )

@@ -50,7 +50,7 @@ class Filling:
 
     def _fill_labor(self, column: str, workings: Workings) -> None:
         labor = self.tables["labor"]
-        written = set(labor.filter(pl.col(column) != 0).select("item", "labor_class").rows())
+        written = set(labor.drop_nulls(column).select("item", "labor_class").rows())
         if kept := [v["item"] for v in workings.values if (v["item"], v["labor_class"]) in written]:
             message = f"The table labor gives this {column} for {', '.join(kept)}, and it stands."
             workings.warn(message, "Blank the cell to use the derived one.")

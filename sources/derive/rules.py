@@ -123,6 +123,7 @@ class _Work:
             workings.values = _by_period(rule.item, path.tolist())
         else:
             self._demand(rule, workings)
+            _warn_of_a_share_taken_twice(rule, item, workings)
 
     def _demand(self, rule: DemandRule, workings: Workings) -> None:
         calendar = self.scope.calendar
@@ -162,6 +163,18 @@ class _Work:
                 self.files[name], owner, owner == "item", self.form
             )
         return self._tables[name, owner]
+
+
+def _warn_of_a_share_taken_twice(
+    rule: DemandRule, item: dict[str, Any], workings: Workings
+) -> None:
+    share = item["market_share"] if item["firm"] else None
+    if rule.history and share and share < 1 and "scale" not in rule.model_fields_set:
+        workings.warn(
+            f"Demand is the whole market's, so the firm sells only {share:g} of this forecast.",
+            f"If the history is of the firm's own sales, give scale = {1 / share:.6g}; "
+            "if it is of the market's, scale = 1.",
+        )
 
 
 def _by_period(item: str, path: list[float]) -> list[dict[str, Any]]:

@@ -18,6 +18,7 @@ from .periods import between_values, common_step, month_number, read_spans
 _DATE_HEADERS = ("observationdate", "date")
 _NO_VALUE = (".", "#N/A", "NA", "ND")
 _FREQUENCY_OF = {months: name for name, months in MONTHS_IN.items()}
+_NEXT_LONGER = {1: 3, 3: 6, 6: 12}
 
 
 def is_download(headers: Sequence[str]) -> bool:
@@ -52,9 +53,11 @@ def _series(block: Block, starts: pl.Series, cells: pl.Series) -> pl.DataFrame:
     # Beside a monthly series, a quarterly one is blank in two rows of three.
     given = [month_number(day) for day in starts.filter(values.is_not_null())]
     step = common_step(map(month_number, starts))
-    if block.cells.width > 2 and len(given) > 2:
+    if block.cells.width > 2 and len(given) > 1:
         own_step = math.gcd(common_step(given), 12)
         step = own_step if own_step in _FREQUENCY_OF and given[0] % own_step == 0 else step
+    elif block.cells.width > 2 and given and given[0] % _NEXT_LONGER.get(step, math.inf) == 0:
+        step = 0  # a lone value, on a day that also begins a longer period
     if step not in _FREQUENCY_OF:
         message = f"The dates do not show whether {cells.name} is monthly, quarterly or yearly."
         refuse(block.name, message, "Download at least two periods in a row.")

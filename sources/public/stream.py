@@ -28,7 +28,11 @@ def sample(member: Member) -> Grid:
 def blocks(member: Member, header_row: int, delimiter: str) -> Iterator[Block]:
     with member.open() as stream:
         pieces = _whole_lines(stream, BLOCK_BYTES)
-        *_, line, rest = next(pieces).split(b"\n", header_row)
+        lines = next(pieces).split(b"\n", header_row)
+        if len(lines) <= header_row:
+            cure = "Save it with Windows or Unix line ends."
+            refuse(member.name, "The lines of this large file do not end in a line feed.", cure)
+        *_, line, rest = lines
         text = line.decode(errors="replace").lstrip("\ufeff")
         headers = [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter))]
         refuse_repeated_headers(member.name, list(filter(None, headers)), header_row)
