@@ -42,6 +42,8 @@ def dask_workers(case: Case, address: str) -> Iterator[tuple[Solver, int]]:
             results: Results = future.result()
         except KilledWorker as error:
             raise WorkerCrashed("The Dask worker died.") from error
+        except WorkerCrashed:
+            raise
         except Exception as error:
             raise _cluster_failure(address, error) from error
         finally:

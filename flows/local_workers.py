@@ -82,12 +82,14 @@ class _Worker:
             reply = pickle.load(process.stdout)
         if isinstance(reply, expected):
             return reply
+        if isinstance(reply, str):  # an error, which the process has survived
+            raise WorkerCrashed(reply)
         with self._lock:
             if self._is_dismissed:
                 raise Failure("The run was stopped.")
             _end(process)
             self._process, self._is_ready = _spawn(), False
-        raise WorkerCrashed(f"The worker died ({reply or f'exit code {process.returncode}'}).")
+        raise WorkerCrashed(f"The worker died (exit code {process.returncode}).")
 
 
 def _spawn() -> subprocess.Popen[bytes]:

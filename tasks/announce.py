@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 
+from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact
 
 from ..schemas.problems import Problem
@@ -21,6 +22,8 @@ _log = logging.getLogger(__name__)
 def announce(run: Run, summary: RunSummary, warnings: Sequence[Problem]) -> None:
     markdown = "\n".join(_lines(run, summary, warnings))
     key = re.sub("[^a-z0-9]+", "-", f"plan {run.case_name}".lower()).strip("-")[:200]
+    outcome = "needs no solving: it is unchanged since" if summary.unchanged else "is stored as"
+    get_run_logger().info("%s %s run %s.", run.case_name, outcome, run.run_id)
     try:
         create_markdown_artifact(markdown, key=key, description=f"Run {run.run_id}")
     except Exception as error:  # the results are safe, and worth more than their summary

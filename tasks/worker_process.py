@@ -21,18 +21,25 @@ def main() -> None:
         pickle.dump(message, replies, pickle.HIGHEST_PROTOCOL)
         replies.flush()
 
-    try:
-        from .solver import CaseSolver
+    solver = None
+    while True:
+        request = requests.get()
+        try:
+            from .solver import CaseSolver
 
-        solver = CaseSolver(pickle.loads(requests.get()))
-        reply(True)
-        while True:
-            reply(solver(pickle.loads(requests.get())))
-    except BrokenPipeError:
-        pass
-    except Exception as error:
-        reply(f"{type(error).__name__}: {error}")
-    os._exit(1)
+            if solver is None:
+                solver = CaseSolver(pickle.loads(request))
+                reply(True)
+            else:
+                reply(solver(pickle.loads(request)))
+        except BrokenPipeError:
+            os._exit(0)
+        except Exception as error:
+            reply(describe_error(error))
+
+
+def describe_error(error: Exception) -> str:
+    return f"Solving raised {type(error).__name__}: {error}".partition("\n")[0].rstrip(".") + "."
 
 
 def _read_requests(requests: SimpleQueue[bytes]) -> None:

@@ -2,12 +2,14 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
@@ -44,13 +46,15 @@ def write_pump_case(
 
 
 def spool_run(case_folder, warehouse, **changes):
-    """A run solved but not committed, by the pipeline's steps without Prefect.
+    """A run solved but not committed, by the pipeline's steps without a Prefect server.
 
     `changes` replace fields of its row in `results.runs`.
     """
     from capwright.model.batches import reduce_case
+    from capwright.model.decide.jobs import in_process
     from capwright.schemas.runs import utc_now
     from capwright.sources.case import load_case, read_case
+    from capwright.tasks.decide import store_decisions
     from capwright.tasks.solver import CaseSolver, describe_run
     from capwright.warehouse.parts import batch_part
     from capwright.warehouse.spool import Spool
@@ -60,8 +64,10 @@ def spool_run(case_folder, warehouse, **changes):
     run = replace(describe_run(case, files, changes.get("started_at", utc_now())), **changes)
     spool = Spool(warehouse, run.run_id)
     spool.begin(run, {"raw": raw_rows(files), "inputs": input_rows(case, {})}, for_postgres=False)
-    for batch in reduce_case(case):
+    batches = reduce_case(case)
+    for batch in batches:
         spool.keep(batch_part(batch.number), CaseSolver(case)(batch))
+    store_decisions.fn(case, batches, spool, in_process(case))
     return spool
 
 
@@ -76,6 +82,17 @@ def store_run(case_folder, warehouse, **changes):
         publish_run(spool)
         spool.end()
     return spool.run_id
+
+
+def write_long_case(folder):
+    """The pump over nine years: 15 scenarios, in at least seven batches as the horizons differ."""
+    grid = "[grid]\nhorizon = [2, 3, 4, 5, 6, 7, 8]\ntax_rate = [0.15, 0.35]\n"
+    return write_pump_case(folder, grid, demand={2027 + n: 100 + 30 * n for n in range(9)})
+
+
+def bi_queries():
+    page = (Path(__file__).parents[1] / "docs" / "bi.md").read_text(encoding="utf-8")
+    return re.findall(r"```sql\n(.*?)```", page.partition("## Ten queries")[2], re.DOTALL)
 
 
 class Outcome(NamedTuple):

@@ -1,7 +1,6 @@
 """What BI tools find in `published/`."""
 
 import json
-import re
 import shutil
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import duckdb
 import pytest
 from harness import (
     PUMP_WORTH,
+    bi_queries,
     fingerprint,
     finish,
     python,
@@ -18,8 +18,7 @@ from harness import (
     write_pump_case,
 )
 
-ROOT = Path(__file__).parents[2]
-OLD_DUCKDB = ROOT / "build" / "old-duckdb"  # .ci/run installs it
+OLD_DUCKDB = Path(__file__).parents[2] / "build" / "old-duckdb"  # .ci/run installs it
 BI = "published/bi.duckdb"
 WORTH = "SELECT present_worth FROM latest.scenarios WHERE scenario_id = 0"
 COLUMNS = """SELECT schema_name, table_name, column_name, data_type, comment FROM duckdb_columns()
@@ -70,8 +69,8 @@ def test_duckdb_1_reads_every_view_from_another_folder(pump, tmp_path, monkeypat
     script = f"""
 import duckdb, json, sys
 bi = duckdb.connect(sys.argv[1], read_only=True)
-views = bi.execute("SELECT schema_name, view_name FROM duckdb_views() WHERE NOT internal")
-rows = {{f"{{s}}.{{v}}": len(bi.execute(f"FROM {{s}}.{{v}}").fetchall()) for s, v in views.fetchall()}}
+views = bi.execute("SELECT schema_name || '.' || view_name FROM duckdb_views() WHERE NOT internal")
+rows = {{view: len(bi.execute("FROM " + view).fetchall()) for (view,) in views.fetchall()}}
 print(json.dumps([duckdb.__version__, bi.execute({WORTH!r}).fetchall(), rows]))
 """
     database = tmp_path / "relative" / BI
@@ -110,8 +109,7 @@ def test_the_ten_queries_of_the_bi_page(warehouse, tmp_path, capwright):
     for last in (150, 160):
         demand = {2027: 90, 2028: 130, 2029: last}
         store_run(write_pump_case(tmp_path / "pump", scenarios, demand=demand), warehouse)
-    page = (ROOT / "docs" / "bi.md").read_text(encoding="utf-8")
-    queries = re.findall(r"```sql\n(.*?)```", page.partition("## Ten queries")[2], re.DOTALL)
+    queries = bi_queries()
     answers = [json.loads(json.dumps(select(warehouse / BI, q), default=str)) for q in queries]
 
     def worth(tax=0, last=160):  # a line is written off over five years, from the year after
