@@ -86,6 +86,10 @@ def _print_alternatives(rows: pl.DataFrame, calendar: Calendar) -> None:
 
     shown = rows.head(_ALTERNATIVES_SHOWN).iter_rows(named=True)
     print_table(("Build", ">Size", ">Can be", "Can start", "Needed"), map(cells, shown))
+    if "approximate" in rows["status"]:
+        _say("These hold learning as it is in the best plan, and so are approximate.")
+    if "feasible" in rows["status"]:
+        _say("Some searches stopped at time_limit, so the true ranges may be wider.")
     if rows.height > _ALTERNATIVES_SHOWN:
         _say(f"and {rows.height - _ALTERNATIVES_SHOWN:,} more, in the table latest.alternatives")
 

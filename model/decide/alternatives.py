@@ -49,7 +49,7 @@ class _Explorer:
         self._floor = self.least_worth - _SAME * abs(best)
 
     def answer(self, question: Callable[[], Row]) -> Row:
-        self._status = "optimal"
+        self._status = "optimal" if self._bench.own_output is None else "approximate"
         row = self._settled(question)
         return row | {"status": self._status, "least_worth": self.least_worth}
 

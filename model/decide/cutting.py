@@ -21,7 +21,7 @@ from .risk import mixed, tail_weights
 _CLOSE_ENOUGH = 1e-8
 _MOST_ROUNDS = 40
 _MOST_GROUPS = 100
-_FIRST_REACH = 0.05
+_FIRST_REACH, _WIDEST_REACH = 0.05, 1e9  # of the box, in typical sizes
 
 
 class Refined(NamedTuple):
@@ -49,19 +49,24 @@ def refine(
             reach *= 2 if (np.abs(sizes - best) >= 0.99 * reach * typical).any() else 1
             best, best_score = sizes, score
         bound, _ = master.best_within(best, np.inf)
-        if bound == -np.inf and best_score == -np.inf:
+        if bound == best_score == -np.inf:
             return Refined("infeasible", best)
-        enough = _CLOSE_ENOUGH * max(abs(best_score), master.money)
+        worth_a_round = -np.inf
         if best_score > -np.inf:
-            gap = max(bound - best_score, 0) / max(abs(best_score), master.money)
-            if bound - best_score <= enough:
-                return Refined("optimal", best, gap)
+            size = max(abs(best_score), master.money)
+            gap, worth_a_round = (
+                max(bound - best_score, 0) / size,
+                best_score + _CLOSE_ENOUGH * size,
+            )
+        if bound <= worth_a_round:
+            return Refined("optimal", best, gap)
+        tried = sizes
         promise, sizes = master.best_within(best, reach)
-        while promise == -np.inf or promise - best_score <= enough:
+        while promise <= worth_a_round and reach < _WIDEST_REACH:
             reach *= 4
             promise, sizes = master.best_within(best, reach)
-            if reach > 1e9:
-                return Refined("feasible" if best_score > -np.inf else "failed", best, gap)
+        if np.array_equal(sizes, tried):
+            break
     return Refined("feasible" if best_score > -np.inf else "failed", best, gap)
 
 

@@ -119,4 +119,4 @@ def _conformed(case: Case, table: Table, rows: pl.DataFrame) -> pl.DataFrame:
         rows = rows.with_columns(period_start=dated)
     typed = rows.select(list(table.by_name)).cast(table.polars_schema)
     numbers = pl.col(pl.Float64)
-    return typed.with_columns(pl.when(numbers.is_finite()).then(numbers))
+    return typed.with_columns(pl.when(numbers.is_finite()).then(numbers + 0.0))  # no -0

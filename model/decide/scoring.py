@@ -8,11 +8,10 @@ import numpy as np
 import polars as pl
 
 from ...schemas.case import Case
-from ..arrays import Floats, Ints, widened
-from ..explosion import wanted
+from ..arrays import Floats, Ints
 from ..formulation.demand import MADE
 from ..formulation.finance import OUTLAY, RESIDUAL
-from ..learning import learners, true_factor
+from ..learning import true_factor
 from ..solver.engine import SolverFailed
 from ..solver.linear import LinearProgram
 from ..solver.program import Plans
@@ -72,9 +71,8 @@ def score_batch(plans: Sequence[Plan], weights: Floats, case: Case, ids: Ints) -
 def _score(bench: Workbench, builds: Builds, adapts_from: int | None) -> Score:
     """Each plan learns along its own output: one that makes less must not get another's costs."""
     attempt = partial(_attempt, bench, builds, adapts_from)
-    if not learners(bench.inputs).any():
+    if (output := bench.own_output) is None:
         return bench.settle(attempt)
-    output = widened(wanted(bench.inputs), bench.inputs.count)
     for _ in range(_MOST_PASSES):
         bench.expect(output)
         score = bench.settle(attempt)

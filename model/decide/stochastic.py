@@ -8,9 +8,11 @@ import numpy as np
 import polars as pl
 
 from ...schemas.decisions import MEAN_VALUE, STOCHASTIC
-from ..arrays import Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from ..batches import by_structure
 from ..formulation.capacity import lumpy
+from ..inputs import Inputs
+from ..learning import learners
 from ..structure import Structure
 from .builds import Builds, Plan, Start, before, builds_of
 from .cutting import refine
@@ -29,7 +31,7 @@ _ADDED_AT_ONCE = 4
 
 @dataclass(frozen=True)
 class Stochastic:
-    status: str  # optimal, feasible, sampled, infeasible or failed
+    status: str  # optimal, feasible, sampled, approximate, infeasible or failed
     scenarios: int
     gap: float = np.nan
     builds: Builds | None = None
@@ -63,7 +65,9 @@ class TwoStage:
         firsts = [case.scenarios[int(group[0])].overrides for group in groups if len(group)]
         structures = [Structure.of(case, overrides) for overrides in firsts]
         self._is_lumpy = any(lumpy(structure).any() for structure in structures)
+        overrides = [case.scenarios[n].overrides for n in self._ids.tolist()]
         first = structures[0]
+        self._learns = bool(learners(Inputs(first, overrides)).any())
         self._has_later_goal = first.settings.plan.objective == "growth"
         cells = len(first.tree.firm) * (first.tree.horizon + 1)
         quick = int(np.clip(_JOINT_CELLS // cells, _FEWEST_JOINT, _MOST_JOINT))
@@ -73,6 +77,8 @@ class TwoStage:
     def solve(self, rivals: Sequence[Scored]) -> Stochastic:
         """Never worse than a rival: where it is not proven best, it takes over their start."""
         found = self._holding_everywhere()
+        if self._learns and found.status == "optimal":
+            found = replace(found, status="approximate")
         if found.scored is None or (found.status == "optimal" and not self._is_lumpy):
             return found
         best = max([found.scored, *rivals], key=self._score)
@@ -89,7 +95,8 @@ class TwoStage:
         weights = self._sample()
         joins = weights > 0
         found, starts = self._joint(joins, weights)
-        if found.status == "sampled" and not (self._is_lumpy or self._has_later_goal):
+        can_refine = not (self._is_lumpy or self._learns or self._has_later_goal)
+        if found.status == "sampled" and can_refine:
             found = self._refined(found, starts)
         while (scored := (found := self._scored(found)).scored) and found.status == "sampled":
             status = scored.rows["status"].to_numpy()[self._study.weights > 0]
@@ -108,7 +115,7 @@ class TwoStage:
         picks = self._order[reached.searchsorted((np.arange(self._most) + 0.5) / self._most)]
         return np.bincount(picks, minlength=len(self._ids)) / self._most
 
-    def _joint(self, joins: np.ndarray, weights: Floats) -> tuple[Stochastic, pl.DataFrame]:
+    def _joint(self, joins: Flags, weights: Floats) -> tuple[Stochastic, pl.DataFrame]:
         work, count = partial(joint_builds, weights[joins]), int(joins.sum())
         (answer,) = self._study.ask("joint", [(work, self._ids[joins])])
         if not answer:

@@ -160,6 +160,8 @@ _STOCHASTIC_NOTES = {
     "feasible": "The search for the stochastic plan stopped early, so a better one may exist.",
     "sampled": "The stochastic plan was chosen on {} and scored on all, so a better one may "
     "exist; stochastic_scenarios sets how many.",
+    "approximate": "The stochastic plan was chosen with each scenario's learning held as in its "
+    "own best plan, so a better one may exist.",
     "infeasible": "No early builds hold in every scenario, so there is no stochastic plan; "
     "lower commit_through, or ease the limits.",
     "failed": "The solver found no stochastic plan; raise time_limit, or lower "

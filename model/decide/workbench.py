@@ -36,6 +36,8 @@ class Workbench:
         self.measure = GOALS[objective][0]
         plain = {"objective": self.measure if self.is_lean else objective, "detail": "firm"}
         self.inputs = Shape(case, overrides[0] | plain).inputs(overrides)
+        #: What each scenario's own best plan makes, if anything learns.
+        self.own_output = self.inputs.expected_output
         self.reduction = Reduction(self.inputs)
         self.reduction.probe()
         self._lay_out()

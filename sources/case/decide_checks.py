@@ -24,32 +24,13 @@ def check_decide(facts: Facts, scenario_tables: Mapping[str, Any]) -> Iterator[P
     if settings.cvar_weight and not settings.stochastic:
         message, cure = "Only the stochastic plan uses this.", "Add stochastic = true."
         yield Problem(file, message, cure, column="decide.cvar_weight", is_warning=True)
-    if not scores_plans(settings, facts.tables) and settings.near_optimal is None:
-        return
-    scenarios = ScenarioSet(scenario_tables)
-    yield from _check_learning(facts, scenarios)
     if not scores_plans(settings, facts.tables):
         return
+    scenarios = ScenarioSet(scenario_tables)
     yield from _check_objectives(facts, scenarios)
     yield from _check_weights(facts, scenario_tables.get("scenarios", {}))
     if settings.stochastic:
         yield from _check_stochastic(facts, scenarios)
-
-
-def _check_learning(facts: Facts, scenarios: ScenarioSet) -> Iterator[Problem]:
-    """These two choose among builds in one linear program, in which costs cannot follow output."""
-    assert facts.settings is not None
-    settings = facts.settings.decide
-    learns = (facts["items"].filter("firm")["learning_curve"] < 1).any()
-    named = any("learning_curve" in name for _, point in scenarios.points() for name in point)
-    refused = {
-        "stochastic": settings.stochastic and (learns or named),
-        "near_optimal": settings.near_optimal is not None and learns,
-    }
-    for name in filter(refused.__getitem__, refused):
-        message = "This cannot be combined with a learning curve, which is not linear."
-        cure = f"Take out {name} or learning_curve. regret and proposals work with learning."
-        yield Problem(facts.file("settings"), message, cure, column=f"decide.{name}")
 
 
 def _check_objectives(facts: Facts, scenarios: ScenarioSet) -> Iterator[Problem]:

@@ -222,7 +222,7 @@ def test_under_lean_inventory_regret_is_against_the_best_present_worth():
 
 def test_each_plan_learns_along_its_own_output():
     items = "item,firm,capacity,price,unit_cost,holding_cost,learning_curve,cumulative_output"
-    decided = pump(items=f"{items}; pump,true,100,14,4,50,0.8,60", regret=True)
+    decided = pump(items=f"{items}; pump,true,100,14,4,50,0.8,60", regret=True, stochastic=True)
 
     def worth(made):
         power, total, result = 1 + math.log2(0.8), 60, 0
@@ -233,3 +233,5 @@ def test_each_plan_learns_along_its_own_output():
 
     assert decided.by_scenario(NOTHING, "worth") == near([worth([100, 100, 100])] * 2)
     assert decided.by_scenario("plan 1", "worth") == near([worth([100, 120, 120]) - 140] * 2)
+    assert decided.by_scenario(STOCHASTIC, "worth")[LOW] == near(worth([100, 120, 120]) - 140)
+    assert decided.decision["stochastic_status"] == "approximate"
