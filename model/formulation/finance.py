@@ -7,7 +7,7 @@
 Rates are per period here. A negative tax is a refund. Cash and debt are never negative.
 """
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -124,7 +124,7 @@ def _declare_investment(f: Formulation) -> tuple[Series, Series]:
 
 
 def _book_option(f: Formulation, row: int) -> None:
-    cost, wait = partial(f.total, ("cost_of_build", row)), int(ready_after(f.structure)[row])
+    cost, wait = cache(partial(f.total, ("cost_of_build", row))), int(ready_after(f.structure)[row])
     is_macrs = f.structure.wholes("expansions", "macrs")[row] > 0
     places = f.settings.calendar.periods_per_year if is_macrs else 1
     share = f.numbers("written_off", lambda inputs: write_off_shares(inputs, row, places))

@@ -20,6 +20,18 @@ _STATUS = highspy.HighsModelStatus
 # Past this many changed entries, handing over the whole matrix is the quicker.
 _MOST_SINGLE_CHANGES = 120
 _NOTHING = np.zeros(0)
+# With a plan in hand and few builds to choose, plain branching ends sooner than clever searching.
+_FEW_BINARIES = 300
+_PLAIN_BRANCHING = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 2,
+}
 
 
 class SolverFailed(Exception):
@@ -152,6 +164,8 @@ def search(
     pass_program(highs, program, binary)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start)), start)
+        for option, value in _PLAIN_BRANCHING.items() if len(binary) <= _FEW_BINARIES else ():
+            highs.setOptionValue(option, value)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _STATUS.kInfeasible:
