@@ -134,6 +134,7 @@ def _record(limit: "Limit", curve: "Curve", start: float, end: float) -> dict[st
         "periods": [period for period in limit.periods.tolist() if period >= 0],
         "duals_price": limit.program.goals[0],
         "is_conditional": limit.is_conditional,
+        "cautions": limit.cautions,
         "rhs": limit.value,
         "worth": curve.worth_now,
         "no_plan_below": pieces[0].start if pieces and pieces[0].start > start else None,
@@ -171,11 +172,8 @@ def _print_curve(limit: "Limit", curve: "Curve", start: float, end: float) -> No
             say(f"There is no plan above {pieces[-1].end:,.10g}.")
     else:
         say(f"No value from {number(start)} to {number(end)} has a plan.")
-    if limit.has_running_cost:
-        say("This worth is before any change in the running cost of that capacity.")
-    if limit.is_conditional:
-        say("The curve is conditional: it holds lumpy builds to the plan's options and periods.")
-        say("Choosing them afresh may be worth more.")
+    for caution in limit.cautions:
+        say(caution)
 
 
 def _print_pieces(curve: "Curve", now: float, priced: str) -> None:

@@ -39,9 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.format is None:
-        ending = arguments.out.suffix.lower().removeprefix(".") if arguments.out else ""
-        arguments.format = ending if ending in _FORMATS else "xlsx"
+    arguments.format = arguments.format or _format_of(arguments.out)
     if arguments.format in _PROGRAMS:
         return _export_program(arguments)
     if arguments.overrides or arguments.scenario:
@@ -53,6 +51,14 @@ def run(arguments: Namespace) -> int:
     from .export_tables import export_tables
 
     return export_tables(arguments)
+
+
+def _format_of(out: Path | None) -> str:
+    ending = out.suffix.lower().removeprefix(".") if out else "xlsx"
+    if ending not in _FORMATS:
+        cure = f"Add --format with one of {', '.join(_FORMATS)}."
+        raise BadInput([Problem(f"--out {out}", "Its ending does not say what to write.", cure)])
+    return ending
 
 
 def _export_case(arguments: Namespace) -> int:

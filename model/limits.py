@@ -17,6 +17,7 @@ from .formulation.demand import DEMAND
 from .formulation.parts import Subject
 from .formulation.resources import SHARED_CAPACITY
 from .inputs import Inputs
+from .learning import learners
 from .results.duals import priced_limits
 from .solver.program import BOTH, LOWER, UPPER, Block, Program
 from .whole import whole_program
@@ -48,9 +49,19 @@ class Limit:
         return len(self.program.switches.on) > 0
 
     @property
-    def has_running_cost(self) -> bool:
+    def cautions(self) -> list[str]:
+        """Why a fresh solve with the limit moved could give another worth."""
+        inputs, cautions = self.inputs, []
+        if self.is_conditional:
+            cautions.append(
+                "The curve is conditional: lumpy builds keep the plan's options and periods."
+            )
         is_capacity = self.name in (CAPACITY.name, SHARED_CAPACITY.name) and self.subject.is_firm
-        return is_capacity and bool(self.inputs.of_holders("running_cost")[0, self.subject.row])
+        if is_capacity and inputs.of_holders("running_cost")[0, self.subject.row]:
+            cautions.append("The worth is before any change in this capacity's running cost.")
+        if learners(inputs).any():
+            cautions.append("Learning is held as the plan has it, whatever is made.")
+        return cautions
 
 
 def find_limit(
