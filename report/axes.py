@@ -6,6 +6,7 @@ import polars as pl
 
 from ..schemas.report import Axis, Point, ReportData
 from ..schemas.runs import HAS_PLAN
+from ..schemas.settings import SECTION_OF
 from ..schemas.wording import count
 from .blocks import Block, Figure, Listing, Panel, Section, section
 from .charts import Series, path_of, timeline
@@ -43,6 +44,8 @@ def label(words: Words, axis: Axis, point: Point) -> str:
         return clip(point.scenario["scenario_name"])
     if point.overrides.keys() == {axis.name}:
         return words.value(axis.name, point.overrides[axis.name])
+    if not point.overrides and axis.name in SECTION_OF:
+        return f"{words.value(axis.name, words.case.settings[axis.name])} (as written)"
     return words.overrides(point.overrides)
 
 

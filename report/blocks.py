@@ -67,7 +67,7 @@ class Section:
 
 def section(name: str, title: str, blocks: Iterable[Block | None]) -> Section:
     """Without the blocks that have nothing to show."""
-    return Section(name, title, [block for block in blocks if _shows(block)])
+    return Section(name, title, [block for block in blocks if block and _shows(block)])
 
 
 def side_by_side(figures: Sequence[Figure]) -> Block:
@@ -79,7 +79,7 @@ def left_out(total: int, shown: int, table: str) -> str:
     return f"{rest:,} more not shown: see the table {table}." if rest > 0 else ""
 
 
-def _shows(block: Block | None) -> bool:
+def _shows(block: Block) -> bool:
     if isinstance(block, Listing):
         return bool(block.rows)
-    return bool(block.parts) if isinstance(block, Panel) else bool(block)
+    return not isinstance(block, Panel) or bool(block.parts)

@@ -102,7 +102,7 @@ def bars(title: str, unit: str, drawn: Sequence[Bar], overlap: bool, note: str =
         alt.Chart(values([{"x": 0}]), mark=alt.MarkDef("rule", color=INK, aria=False)).encode(x=x),
         texts([row for row in rows if row["x"] >= 0], align="left", dx=5).encode(x=x),
         texts([row for row in rows if row["x"] < 0], align="right", dx=-5).encode(x=x),
-        texts(labels, align="right", dx=-10, fontSize=13).encode(x=alt.XValue(0)),
+        texts(labels, align="right", dx=-10, fontSize=13).encode(x=alt.value(0)),
     ]
     chart = layered(layers, WIDE, len(names) * (14 + 18 * lanes))
     return Figure(title, chart, keys if len(keys) > 1 else (), note)
@@ -129,6 +129,7 @@ def histogram(title: str, unit: str, bins: Sequence[tuple[float, float, int]], n
 
 def _draw(series: Series, x: alt.X, y: alt.Y, has_room: bool) -> Any:
     path, key = sorted(series.path.items()), series.key
+    rows: list[dict[str, float | None]]
     if series.shape == "bars" and has_room:
         rows = [{"x": t - 0.4, "x2": t + 0.4, "y": value} for t, value in path if value]
         chart = alt.Chart(values(rows), mark=alt.MarkDef("rect", fill=key.colour, aria=False))

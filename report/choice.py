@@ -9,7 +9,7 @@ from ..schemas.wording import count
 from .blocks import Block, Key, Listing, Section, left_out, section
 from .charts import Bar, bars
 from .drawing import BLUE, ORANGE
-from .words import MEASURES, Words, capital, clip, column, figure, share
+from .words import MEASURES, Words, capital, clip, column, figure, listed, share
 
 _SCORES_SHOWN = 12
 _STEPS_SAID = 4
@@ -115,14 +115,17 @@ def regret(data: ReportData, words: Words) -> Section:
     chart = (
         bars("Regret: shorter is better", words.in_money("regret"), drawn, False) if drawn else None
     )
-    strong = [n for n, (_, plan) in enumerate(scored) if plan is chosen]
+    holding = [(score, plan) for score, plan in scored if score["expected_worth"] is not None]
+    strong = [n for n, (_, plan) in enumerate(holding) if plan is chosen]
     described = Listing(
         "What each plan builds",
         ("Plan", "Builds"),
-        [(_label(p), _described(data, words, p)) for _, p in scored if p["kind"] != "nothing"],
+        [(_label(p), _described(data, words, p)) for _, p in holding if p["kind"] != "nothing"],
     )
-    blocks = [said, _scores(data, words, scored, measure, strong), *_failures(words, scored), chart]
-    blocks += [described, *_values(words, decision)]
+    table = _scores(data, words, holding, measure, strong)
+    blocks: list[Block | None] = [said, table, chart, described]
+    blocks += [*_failures(data, words, scored), *_values(words, decision)]
+    blocks.append(left_out(len(data.choice.scores), len(scored), "plan_scores"))
     return section("Regret", "One plan for all scenarios", blocks)
 
 
@@ -136,7 +139,6 @@ def _scores(
         words.currency and f"Money in {words.currency}.",
         "Bold is the plan recommended." * bool(strong),
         _chances(data),
-        left_out(len(data.choice.scores), len(scored), "plan_scores"),
     )
     return Listing(
         "",
@@ -163,17 +165,23 @@ def _scores(
     )
 
 
-def _failures(words: Words, scored: list[tuple[Row, Row]]) -> Iterator[Block]:
-    said = []
-    for score, plan in scored:
-        if failing := score["infeasible_scenarios"]:
-            where = words.place(score["worst_scenario_id"])
-            where = where if failing == 1 else f"{failing:,} scenarios, such as {where}"
-            said.append(f"{capital(name_of(plan))} breaks a limit in {where}.")
-        elif failing := score["failed_scenarios"]:
-            where = count(failing, "scenario")
-            said.append(f"The solver could not score {name_of(plan)} in {where}.")
-    yield " ".join(said)
+def _failures(data: ReportData, words: Words, scored: list[tuple[Row, Row]]) -> tuple[Listing, str]:
+    rows = [
+        (
+            _label(plan),
+            _described(data, words, plan),
+            f"{score['infeasible_scenarios']:,}",
+            words.place(score["worst_scenario_id"]),
+        )
+        for score, plan in scored
+        if score["infeasible_scenarios"]
+    ]
+    unsolved = listed(name_of(plan) for score, plan in scored if score["failed_scenarios"])
+    return Listing(
+        "Plans that break a limit, such as a budget, in some scenario",
+        ("Plan", "Builds", ">Scenarios", "For example"),
+        rows,
+    ), f"In some scenarios the solver could not score {unsolved}." * bool(unsolved)
 
 
 def _values(words: Words, decision: Row) -> Iterator[Block]:

@@ -31,7 +31,6 @@ _NOT_A_LIMIT = {
 
 def worst(data: ReportData, words: Words) -> str:
     """A sentence for the recommendation. Capacity that the plan is free to build is no news."""
-    assert data.shown is not None
     can_grow = set(data.case.tables["expansions"]["resource"])
     ranked = _ranked(data)
     others = [
@@ -39,11 +38,10 @@ def worst(data: ReportData, words: Words) -> str:
     ]
     if not others:
         return ""
-    first, measure = others[0], MEASURES[data.shown["duals_price"]]
+    first = others[0]
     opening = "The" if first is ranked[0] else "Besides capacity that can be built, the"
     return (
-        f"{opening} limit that costs most {measure} is “{limit(first)}”. "
-        f"It binds {_binds(words, first)}."
+        f"{opening} limit most worth easing is “{limit(first)}”. It binds {_binds(words, first)}."
     )
 
 
@@ -53,7 +51,7 @@ def bottlenecks(data: ReportData, words: Words) -> Section:
     elsewhere = [row for row in data.binding if _key(row) not in here and _is_a_limit(row)]
     elsewhere = elsewhere[:_ELSEWHERE_SHOWN]
     said = "A limit binds when the plan would be worth more without it."
-    blocks = [
+    blocks: list[Block | None] = [
         said if ranked else "No limit holds this plan back.",
         _limits(data, words, ranked, elsewhere),
         product_tree(data, ranked, elsewhere),

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ..schemas.report import ReportData
-from . import about, axes, choice, limits, money, plan, tornado, troubles
+from . import about, axes, choice, limits, money, operations, plan, tornado, troubles
 from .blocks import Figure, Section
 from .drawing import svg
 from .recommendation import recommendation
@@ -15,12 +15,13 @@ from .words import Words, clip
 
 _OF_A_PLAN = (
     plan.builds,
-    plan.capacity,
+    operations.capacity,
+    plan.room_to_move,
     choice.regret,
     tornado.what_moves_worth,
     axes.side_by_side,
     choice.groups,
-    plan.stock,
+    operations.stock,
     money.cash_and_debt,
     limits.bottlenecks,
     limits.duals,

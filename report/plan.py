@@ -1,23 +1,13 @@
-"""One scenario's plan: its builds, its capacity against demand, and its stock."""
-
-from collections.abc import Iterator
+"""One scenario's plan: its key figures, its builds, and how far they can move."""
 
 import polars as pl
 
 from ..schemas.report import ReportData, Row
 from ..schemas.wording import count
-from .axes import stock_along_an_axis
-from .blocks import Figure, Key, Listing, Section, Tiles, left_out, section, side_by_side
-from .charts import Series, path_of, timeline
-from .drawing import BLUE, HALF, PALE_BLUE, VERMILION, WIDE
+from .blocks import Block, Listing, Section, Tiles, left_out, section
 from .words import MEASURES, Words, clip, column, figure, listed, share
 
 _BUILDS_SHOWN = 24
-_CHARTS_SHOWN = 8
-_STOCKS_SHOWN = 4
-
-_CAPACITY = Key("Capacity", BLUE, ())
-_DEMAND = Key("Demand on the firm", VERMILION, (7, 4))
 
 
 def firm_builds(data: ReportData) -> pl.DataFrame:
@@ -35,41 +25,38 @@ def debt_at_its_peak(data: ReportData, words: Words, peak: Row) -> str:
     assert data.shown is not None
     overrides = data.case.scenarios[data.shown["scenario_id"]].overrides
     opening = overrides.get("initial_cash", data.case.settings.finance.initial_cash)
-    return said + f" (the firm starts {figure(-opening)} in debt)" * (opening < 0)
+    return f"{said} (the firm starts {figure(-opening)} in debt)" if opening < 0 else said
 
 
 def builds(data: ReportData, words: Words) -> Section:
-    shown = data.shown
-    assert shown is not None
-    rows = firm_builds(data)
-    first = rows.head(_BUILDS_SHOWN)
-    table = Listing(
-        "",
-        ("Start", "Ready", "Capacity of", "How", ">Adds", "", ">" + words.in_money("Outlay")),
-        [
-            (
-                words.when(build["period"]),
-                words.when(build["ready_period"]),
-                clip(build["resource"]),
-                clip(build["option"]),
-                figure(build["size"]),
-                words.flow(build["resource"]),
-                outlay,
-            )
-            for build, outlay in zip(first.to_dicts(), column(list(first["outlay"])), strict=True)
-        ],
-        left_out(len(rows), len(first), "expansions"),
-    )
+    assert data.shown is not None
     outside = data.tables["expansions"].filter(is_firm=False)["resource"].sort()
-    others = f"The plan counts on other firms adding capacity for {listed(outside)}."
-    blocks = [
-        _tiles(data, words, shown),
-        table,
+    blocks: list[Block | None] = [
+        _tiles(data, words, data.shown),
+        build_table(words, firm_builds(data), "expansions"),
         _retirements(data, words),
-        others * bool(len(outside)),
+        f"The plan counts on other firms adding capacity for {listed(outside)}."
+        * bool(len(outside)),
+        _moved(data),
     ]
-    title = f"The best plan for {words.place(shown['scenario_id'])}"
-    return section("Plan", title, [*blocks, _alternatives(data, words), _moved(data, words)])
+    return section("Plan", f"The best plan for {words.place(data.shown['scenario_id'])}", blocks)
+
+
+def build_table(words: Words, rows: pl.DataFrame, table: str) -> Listing:
+    """A plan for many scenarios has no dates of completion and no outlay: those vary."""
+    first = rows.head(_BUILDS_SHOWN)
+    columns = {
+        "Start": [words.when(period) for period in first["period"]],
+        "Ready": [words.when(period) for period in first.get_column("ready_period", default=[])],
+        "Capacity of": [clip(resource) for resource in first["resource"]],
+        "How": [clip(option) for option in first["option"]],
+        ">Adds": [figure(size) for size in first["size"]],
+        "": [words.flow(resource) for resource in first["resource"]],
+        ">" + words.in_money("Outlay"): column(list(first.get_column("outlay", default=[]))),
+    }
+    columns = {header: cells for header, cells in columns.items() if cells}
+    lines = list(zip(*columns.values(), strict=True))
+    return Listing("", list(columns), lines, left_out(len(rows), len(first), table))
 
 
 def _tiles(data: ReportData, words: Words, shown: Row) -> Tiles:
@@ -106,6 +93,10 @@ def _retirements(data: ReportData, words: Words) -> Listing:
     )
 
 
+def room_to_move(data: ReportData, words: Words) -> Section:
+    return section("Room to move", "How far each build can move", [_alternatives(data, words)])
+
+
 def _alternatives(data: ReportData, words: Words) -> Listing | None:
     found = data.tables["alternatives"].filter(pl.col("status") != "failed", scope="build")
     if found.is_empty() or data.shown is None:
@@ -115,7 +106,7 @@ def _alternatives(data: ReportData, words: Words) -> Listing | None:
         "feasible" in found["status"]
     )
     return Listing(
-        f"Room to move while losing at most {figure(100 * found['tolerance'][0])}% of {measure}",
+        f"While losing at most {figure(100 * found['tolerance'][0])}% of {measure}",
         ("Build", "Planned start", "Can start", ">Planned size", ">Can be", "Can be left out"),
         [
             (
@@ -133,110 +124,10 @@ def _alternatives(data: ReportData, words: Words) -> Listing | None:
     )
 
 
-def _moved(data: ReportData, words: Words) -> str:
+def _moved(data: ReportData) -> str:
     changes = data.tables["plan_changes"]
     kinds = {kind: (changes["change"] == kind).sum() for kind in ("added", "dropped", "resized")}
     said = [f"{count(int(n), 'build was', 'builds were')} {kind}" for kind, n in kinds.items() if n]
     if not said:
         return ""
     return f"Since the run before, {listed(said)}. The command “capwright compare” lists them."
-
-
-def capacity(data: ReportData, words: Words) -> Section:
-    """What is built for comes first, then what binds, then the largest."""
-    items, lines = data.tables["production"].filter("is_firm"), data.tables["resources"]
-    outlay = dict(firm_builds(data).group_by("resource").agg(pl.sum("outlay") + 1).iter_rows())
-    limits = data.tables["bottlenecks"].filter(kind="limit")
-    worth = dict(limits.group_by("item").agg(pl.sum("worth")).iter_rows())
-    volume = dict(items.group_by("item").agg(pl.sum("wanted")).iter_rows())
-    names = sorted(
-        [*volume, *set(lines["resource"])],
-        key=lambda n: (-outlay.get(n, 0), -worth.get(n, 0), n in volume, -volume.get(n, 0), n),
-    )
-    width = WIDE if len(names) == 1 else HALF
-    figures = [
-        _item(words, name, items.filter(item=name), width)
-        if name in volume
-        else _line(words, name, lines.filter(resource=name), width)
-        for name in names[:_CHARTS_SHOWN]
-    ]
-    rest = left_out(len(names), len(figures), "production")
-    blocks = [" ".join(_shortfalls(data, words, items)), side_by_side(figures), rest]
-    return section("Capacity", "Capacity against demand", blocks)
-
-
-def _item(words: Words, name: str, rows: pl.DataFrame, width: int) -> Figure:
-    series = [
-        Series(Key("Production", PALE_BLUE, (), weight=7), path_of(rows, "made"), "steps"),
-        Series(_DEMAND, path_of(rows, "wanted")),
-    ]
-    if rows["capacity"].count():
-        series.insert(1, Series(_CAPACITY, path_of(rows, "capacity"), "steps"))
-    return timeline(words, clip(name), words.flow(name), series, width, from_zero=False)
-
-
-def _line(words: Words, name: str, rows: pl.DataFrame, width: int) -> Figure:
-    series = [
-        Series(Key("Load", PALE_BLUE), path_of(rows, "load"), "bars"),
-        Series(_CAPACITY, path_of(rows, "capacity"), "steps"),
-    ]
-    return timeline(words, f"{clip(name)} (shared)", words.flow(name), series, width)
-
-
-def _shortfalls(data: ReportData, words: Words, items: pl.DataFrame) -> Iterator[str]:
-    over = items.filter(pl.col("wanted") > pl.col("capacity") * (1 + 1e-6) + 1e-6)
-    if len(over):
-        yield (
-            f"Demand exceeds the planned capacity for {listed(over['item'].sort())} in "
-            f"{count(over['period'].n_unique(), words.period)}, first in "
-            f"{words.when(min(over['period']))}."
-        )
-    elif items["capacity"].count():
-        yield f"Demand stays within each item's planned capacity in every {words.period}."
-    full = data.tables["resources"].filter(pl.col("load") >= pl.col("capacity") * (1 - 1e-6))
-    if len(full := full.filter(pl.col("load") > 0)):
-        periods = count(full["period"].n_unique(), words.period)
-        yield f"Shared capacity is fully used in {periods} ({listed(full['resource'].sort())})."
-    lost = data.tables["bottlenecks"].filter(kind="lost_demand")
-    if len(lost):
-        first = words.when(min(lost["demand_period"]))
-        yield f"Some demand goes unserved, first in {first}: “Bottlenecks” gives the causes."
-    elif len(over):
-        yield "No demand is lost."
-    if len(ceded := items.filter(pl.col("ceded") > 1e-6)):
-        yield f"Rivals supply some of the firm's orders for {listed(ceded['item'].sort())}."
-
-
-def stock(data: ReportData, words: Words) -> Section:
-    items, waiting = data.tables["production"].filter("is_firm"), data.tables["backorders"]
-    amounts = pl.concat([items.select("item", "stock"), waiting.select("item", stock="waiting")])
-    held = amounts.group_by("item").agg(pl.sum("stock")).filter(pl.col("stock") > 1e-6)
-    names = held.sort("stock", "item", descending=[True, False])["item"]
-    count_of_charts = min(len(names), _STOCKS_SHOWN)
-    along = stock_along_an_axis(data, words, HALF if count_of_charts % 2 else WIDE)
-    width = HALF if count_of_charts > 1 or along else WIDE
-    figures = []
-    for name in names.head(_STOCKS_SHOWN):
-        stocks = path_of(items.filter(item=name), "stock")
-        series = [Series(Key("Stock", PALE_BLUE), stocks, "bars")] if stocks else []
-        if late := path_of(waiting.filter(item=name), "waiting"):
-            late = dict.fromkeys(data.tables["cash_flows"]["period"], 0.0) | late
-            series.append(Series(Key("Orders waiting", VERMILION, ()), late, "steps"))
-        title = f"Stock of {clip(name)}"
-        figures.append(timeline(words, title, words.unit(name), series, width))
-    if along and count_of_charts % 2:
-        figures, along = [*figures, along], None
-    blocks = [_peak_stock(words, items, names), side_by_side(figures) if figures else None]
-    rest = left_out(len(names), _STOCKS_SHOWN, "production")
-    return section("Stock", "Stock", [*blocks, along, rest] if figures or along else [])
-
-
-def _peak_stock(words: Words, items: pl.DataFrame, names: pl.Series) -> str:
-    rows = items.filter(pl.col("item").is_in(names.head(1).implode()), pl.col("stock") > 1e-6)
-    if rows.is_empty():
-        return "" if len(names) else "The plan holds no stock."
-    peak = rows.sort(pl.col("stock").round(6), "period", descending=[True, False]).row(
-        0, named=True
-    )
-    amount = f"{figure(peak['stock'])} {words.unit(peak['item'])}"
-    return f"Stock of {clip(peak['item'])} peaks at {amount} in {words.when(peak['period'])}."

@@ -8,7 +8,7 @@ from ..schemas.report import ReportData, Row
 from ..schemas.wording import count
 from . import choice, limits, troubles
 from .blocks import Block, Caution, Section, section
-from .plan import debt_at_its_peak, firm_builds, peak_debt
+from .plan import build_table, debt_at_its_peak, firm_builds, peak_debt
 from .words import AS_WRITTEN, MEASURES, Words, capital, clip, figure, listed, share
 
 _NAME = "Recommendation"
@@ -117,44 +117,46 @@ def _across(data: ReportData, words: Words) -> str:
 
 
 def _chosen(data: ReportData, words: Words, plan: Row, builds: pl.DataFrame) -> Iterator[Block]:
-    """Why `plan` is the one to take when the scenario is not known."""
-    decision = data.choice.decision
-    assert decision is not None
-    score = next(each for each in data.choice.scores if each["plan_id"] == plan["plan_id"])
-    measure, scenarios = MEASURES[decision["measure"]], count(decision["scenarios"], "scenario")
+    """What `plan` builds, and why it is the one to take when the scenario is not known."""
     said = [_first_step(builds, words)] if len(builds) else []
     if plan["adapts_from"] is not None and plan["adapts_from"] <= words.calendar.horizon:
         later = words.when(plan["adapts_from"])
-        said.append(f"Decide the builds from {later} on when you know which scenario holds.")
-    if said:
-        yield " ".join(said)
-    expected = words.money(score["expected_worth"])
-    name = choice.name_of(plan)
+        said.append(f"Builds from {later} on can wait until it is clear which scenario holds.")
+    yield " ".join(said)
+    if plan["scenario_id"] != 0 and (builds["period"].n_unique() > 1 or len(builds) > 3):
+        yield build_table(words, builds, "plan_builds")
+    yield " ".join(_reasons(data, words, plan))
+
+
+def _reasons(data: ReportData, words: Words, plan: Row) -> Iterator[str]:
+    decision, scores = data.choice.decision, {s["plan_id"]: s for s in data.choice.scores}
+    assert decision is not None
+    score, name = scores[plan["plan_id"]], choice.name_of(plan)
+    scenarios = count(decision["scenarios"], "scenario")
+    holding = sum(each["expected_worth"] is not None for each in scores.values())
     if plan["kind"] == "stochastic":
         care = ", with extra weight on the worst" * bool(decision["cvar_weight"])
-        said = [f"These choices ({name}) were made over {scenarios} together{care}."]
-        said.append(f"Their expected {measure} is {expected}.")
+        yield f"This is {name}, chosen over {scenarios} together{care}."
     else:
-        scored = count(len(data.choice.scores), "plan")
-        said = [f"Of {scored} tried in {scenarios}, this one ({name}) does best on average."]
-        said.append(f"Its expected {measure} is {expected}.")
-    if score["expected_gain"] is not None and figure(score["expected_gain"]) != "0":
-        gain = score["expected_gain"]
-        said.append(
-            f"That is {words.money(abs(gain))} {'more' if gain > 0 else 'less'} than building "
-            f"nothing{_returns(score)}."
-        )
-    if score["worst_regret"] is not None and figure(score["worst_regret"]) != "0":
-        worst = words.money(score["worst_regret"])
-        said.append(f"At worst it falls {worst} short of the plan that hindsight would choose.")
-    yield " ".join(said)
-    safest = choice.plan_by_id(data, decision["least_regret_plan_id"])
-    if safest and safest is not plan:
-        its = next(each for each in data.choice.scores if each["plan_id"] == safest["plan_id"])
-        if score["worst_regret"] is None or its["worst_regret"] < score["worst_regret"]:
+        tried = f"Of {count(len(scores), 'plan')} tried in {scenarios}"
+        if failing := len(scores) - holding:
+            verdict = "does best of the rest" if holding > 1 else "is the one left"
+            yield f"{tried}, {failing} cannot always be carried out. This ({name}) {verdict}."
+        else:
+            yield f"{tried}, this ({name}) does best on average."
+    yield f"Its expected {MEASURES[decision['measure']]} is {words.money(score['expected_worth'])}."
+    if (gain := score["expected_gain"]) is not None and figure(gain) != "0":
+        than = f"{words.money(abs(gain))} {'more' if gain > 0 else 'less'}"
+        yield f"That is {than} than building nothing{_returns(score)}."
+    worst = score["worst_regret"]
+    if worst is not None and figure(worst) != "0":
+        yield f"At worst it falls {words.money(worst)} short of what hindsight would choose."
+    if safest := choice.plan_by_id(data, decision["least_regret_plan_id"]):
+        least = scores[safest["plan_id"]]["worst_regret"]
+        if worst is None or (least < worst and figure(least) != figure(worst)):
             yield (
                 f"A more cautious choice is {choice.name_of(safest)}, which never falls more than "
-                f"{words.money(its['worst_regret'])} short."
+                f"{words.money(least)} short."
             )
 
 
@@ -171,9 +173,12 @@ def _base_beside(data: ReportData, words: Words, plan: Row) -> str:
     if plan["scenario_id"] == 0:
         return f"It is also the best plan for {AS_WRITTEN}. {_outcome(data, words)}"
     other = _headline(firm_builds(data), words, None)
+    own = next((s for s in data.choice.scores if s["scenario_id"] == 0), None)
+    failing = own["infeasible_scenarios"] if own else 0
     return (
         f"If {AS_WRITTEN} were certain, the advice would be to {other[0].lower()}{other[1:]} "
-        "The charts below are of that plan."
+        + f"That plan would break a limit in {count(failing, 'scenario')}. " * bool(failing)
+        + "The figures and charts below are of that plan."
     )
 
 

@@ -145,7 +145,7 @@ def product_tree(
                 "tip": clip(item, 200),
             }
         )
-    links = [
+    links: list[dict[str, Any]] = [
         {"x": left[up] + width, "y": middle[up], "x2": left[item], "y2": middle[item], "dash": dash}
         for item in rows
         for up in dict.fromkeys((tree.above[item], *tree.parents[item]))

@@ -78,6 +78,8 @@ class Words:
     def value(self, name: str, value: Any) -> str:
         """`30%` for a rate, `+20%` for a scale, and `5 years` for a horizon."""
         name = name.partition("[")[0]
+        if value is None:
+            return "not set"
         if isinstance(value, bool):
             return "yes" if value else "no"
         if not isinstance(value, int | float):
@@ -115,7 +117,7 @@ def setting(name: str) -> str:
 
 
 def limit(row: Row) -> str:
-    name = _LIMITS.get(row["constraint_name"], row["constraint_name"])
+    name = _LIMITS.get(row["constraint_name"]) or row["constraint_name"]
     return clip(limit_name(name, row["item"], row["labor_class"], row["option"]), 100)
 
 

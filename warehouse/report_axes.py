@@ -58,7 +58,7 @@ def axes_of(db: Connection, case: Case, base: Row) -> list[Axis]:
     scenarios, axes = case.scenarios, _grid_axes(db, case)
     first = 1 + scenarios.grid_size
     for name, points in scenarios.sweep.items():
-        line = {0: {}} | dict(enumerate(points, first))
+        line: dict[int, Overrides] = {0: {}} | dict(enumerate(points, first))
         axes.append(_axis(db, name, "sweep", base, True, line))
         first += len(points)
     axes.sort(key=lambda axis: -_swing(axis))

@@ -10,7 +10,7 @@ from .publish import run_folder
 from .report_axes import axes_of, records, sampled_inputs
 from .snapshot import results_of
 
-_GROUPS_SHOWN = 8
+_GROUPS_SHOWN = 6
 _CAUSES_SHOWN = 12
 _BINS = 30
 
