@@ -43,7 +43,8 @@ def decide_missing(case: Case, batches: Sequence[Batch], spool: Spool, workers: 
                     _log.info("%s.", _DOING[step])
                 attempt, in_flight = hired[0]
 
-                def answer(job: Job) -> None:
+                def answer(job: Batch) -> None:
+                    assert isinstance(job, Job)
                     store.keep(job.name, answer_around_crashes(job, attempt))
 
                 list(each(answer, missing, in_flight, threads))

@@ -3,11 +3,11 @@
 import atexit
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
 
-import httpx
 import pytest
 from harness import Outcome, free_port, stop, wait_until, write_pump_case
 
@@ -52,10 +52,8 @@ def prefect_server(tmp_path_factory):
 
     def answers():
         assert server.poll() is None, (home / "log").read_text()
-        try:
-            return httpx.get(f"{url}/health", trust_env=False).is_success
-        except httpx.TransportError:
-            return False
+        with socket.socket() as probe:  # it listens only once it is ready
+            return probe.connect_ex(("127.0.0.1", port)) == 0
 
     try:
         from prefect.settings import PREFECT_API_URL, temporary_settings
@@ -91,7 +89,8 @@ def capwright(request, warehouse, capsys):
     from capwright.cli.main import main
 
     def command(*words, code=0):
-        if words[0] in ("run", "resume", "serve"):
+        resumes = words[0] == "resume" and any(warehouse.glob("spool/*/run.json"))
+        if resumes or words[0] == "run":
             request.getfixturevalue("prefect_server")
         capsys.readouterr()
         outcome = Outcome(main([str(word) for word in words]), *capsys.readouterr())

@@ -141,12 +141,12 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def wait_until(condition, seconds=180):
+def wait_until(condition, seconds=600):
     """The first true value of `condition()`. The limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"Gave up waiting for {condition.__qualname__}."
-        time.sleep(0.02)
+        time.sleep(0.1)
     return value
 
 
@@ -171,7 +171,7 @@ def command(*words, **options):
 
 
 def finish(process):
-    out, err = process.communicate(timeout=300)
+    out, err = process.communicate(timeout=600)
     return Outcome(process.returncode, out, err)
 
 

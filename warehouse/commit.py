@@ -36,6 +36,8 @@ def commit_run(spool: Spool) -> None:
 
 
 def _insert_spooled_rows(connection: Connection, spool: Spool) -> None:
+    # To keep the order across files, DuckDB's threads would buffer the rows and write them twice.
+    connection.execute("SET preserve_insertion_order = false")
     for schema, table in per_run_tables():
         if schema == "results":
             paths = spool.result_files(table.name)
@@ -49,6 +51,7 @@ def _insert_spooled_rows(connection: Connection, spool: Spool) -> None:
         f"INSERT INTO raw.contents BY NAME FROM {contents} "
         "WHERE sha256 NOT IN (SELECT sha256 FROM raw.contents)"
     )
+    connection.execute("RESET preserve_insertion_order")
 
 
 def _check_whole(connection: Connection, run: Run) -> None:

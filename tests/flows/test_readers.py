@@ -84,7 +84,11 @@ def test_a_held_warehouse_is_waited_for_and_the_results_kept(
             file.unlink()
         monkeypatch.setenv("CAPWRIGHT_WAIT_SECONDS", "300")
         with command("resume", "--json") as resuming:
-            assert any(f"{holder.pid}" in line and "Waiting" in line for line in resuming.stderr)
+            assert any(
+                f"{holder.pid}" in line and "Waiting up to" in line for line in resuming.stderr
+            )
+            run_id = capwright("runs", "--json").json[0]["run_id"]
+            assert "still running" in capwright("resume", run_id[-6:], code=1).err
             holder.communicate("\n")
             summary = finish(resuming).json
     assert summary["solved"] == 0
