@@ -17,7 +17,7 @@ from .structure import Structure, is_structural
 _MOST_SCENARIOS = 1000
 # Items times periods times scenarios. It bounds a batch's memory, and what a crash can cost.
 _MOST_CELLS = 2_000_000
-_FIRM_ITEM_WEIGHT = 30  # its results are stored in full
+_KEPT_WEIGHT = 30  # of an item with rows and columns, against one that is left out
 _MOST_LUMPY_SCENARIOS = 10
 _FEWEST_TO_SPLIT = 32
 
@@ -60,9 +60,10 @@ def by_structure(case: Case) -> list[Ints]:
 
 def _batch_size(structure: Structure) -> int:
     items = structure.tables["items"]
-    weight = items.height + _FIRM_ITEM_WEIGHT * int(items["firm"].sum())
-    if structure.settings.output.detail == "all":
-        weight = _FIRM_ITEM_WEIGHT * items.height
+    in_program = int(items["firm"].sum())
+    if structure.settings.output.detail == "all" or not structure.settings.reduce.exact:
+        in_program = items.height
+    weight = items.height + _KEPT_WEIGHT * (in_program + structure.tables["resources"].height)
     by_memory = _MOST_CELLS // (weight * (structure.settings.calendar.horizon + 1))
     most = _MOST_LUMPY_SCENARIOS if lumpy(structure).any() else _MOST_SCENARIOS
     return max(1, min(most, by_memory))

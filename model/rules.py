@@ -19,6 +19,7 @@ from .inputs import Inputs
 from .structure import Pin, Structure
 
 _NAMES_SHOWN = 10
+_LIMITS_AT_ZERO = ("capacity_growth", "safety_stock", "delay", "outage_length")
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def _critical_only(structure: Structure) -> Outcome:
 
 
 def _round_lead_times(structure: Structure) -> Outcome:
-    lead_time = structure.tree.lead_time
+    lead_time = structure.wholes("items", "lead_time")  # a delay stays as it is
     short = (lead_time > 0) & (lead_time <= structure.settings.reduce.round_lead_times)
     after = structure.pinned([Pin("items", "lead_time", short, 0)])
     return after, _named(structure, "items", short, "item"), "lead time"
@@ -113,9 +114,8 @@ def _fixed_outside_capacity(structure: Structure) -> Outcome:
 
 def _fixed_outside_labor(structure: Structure) -> Outcome:
     outside = ~structure.tree.is_firm[structure.items("labor")]
-    hiring = outside & (structure.numbers("labor", "max_hire") > 0)
     after = structure.pinned([Pin("labor", "max_hire", outside, 0)])
-    return after, _named(structure, "labor", hiring, "item", "labor_class"), "hiring option"
+    return after, _named(structure, "labor", outside, "item", "labor_class"), "outside pool"
 
 
 def _without_limits(structure: Structure, items: Flags) -> Outcome:
@@ -123,7 +123,7 @@ def _without_limits(structure: Structure, items: Flags) -> Outcome:
     new = items & ~np.any(earlier, axis=0)
     pins = [
         Pin("items", "capacity", items, np.inf),
-        *(Pin("items", name, items, 0) for name in ("safety_stock", "delay", "outage_length")),
+        *(Pin("items", name, items, 0) for name in _LIMITS_AT_ZERO),
         *_unlimited_labor(structure, items[structure.items("labor")]),
         *_no_builds(items[structure.items("expansions", "resource")]),
     ]
@@ -140,7 +140,7 @@ def _unlimited_labor(structure: Structure, pools: Flags) -> list[Pin]:
     # A share of unlimited hours would be unlimited, and would lift the limits that remain.
     return [
         Pin("labor", "hours_available", pools, np.inf),
-        Pin("labor", "max_hire", pools, 0),
+        *(Pin("labor", name, pools, 0) for name in ("hours_growth", "max_hire")),
         Pin("labor_substitutions", "max_share", pools[lender], 0),
     ]
 

@@ -17,6 +17,9 @@ _INFEASIBLE = {
     "labor": "{limit} is {amount} hours short{when}",
     "safety_stock": "{item}: stock falls {amount} below safety stock{when}",
     "min_fill_rate": "{item}: {amount} of the demand that must be served cannot be{when}",
+    "own_fill_rate": "{item}: {amount} of the orders that the firm must fill cannot be{when}",
+    "shared_capacity": "{item}: capacity is {amount} short{when}",
+    "outage": "{item}: its outage leaves deliveries {amount} short{when}",
     "payback_required": "debt of {amount} cannot be paid back{when}",
     "min_count": "{limit} must be {amount} lower",
     "max_count": "{limit} must be {amount} higher",
@@ -29,6 +32,10 @@ _UNLIMITED = {
 _BROKEN = {
     "supply": "{item} runs up to {amount} short{first}",
     "labor": "{limit} is up to {amount} hours short{first}",
+    "capacity": "{item}: starts are up to {amount} beyond capacity or too late to arrive{first}",
+    "balance": "{item}: stock is off by up to {amount}{first}",
+    "market_share": "{item}: sales are up to {amount} off what its market takes{first}",
+    "outage": "{item}: its outage leaves deliveries up to {amount} short{first}",
 }
 
 

@@ -74,11 +74,12 @@ def remedies(scaled: Scaled, program: LinearProgram, limits: Solver) -> list[Rem
         if found.status == "infeasible":
             return []
         given, findings = found.values[elastic.gives], []
-        for n in np.flatnonzero(given > _SMALLEST_GIVE):
+        # A program that misses by a hair still has its cause.
+        for n in np.flatnonzero(given > min(_SMALLEST_GIVE, given.max() / 2)):
             block = blocks[of_block[n]]
             name = "min_fill_rate" if block.family is DEMAND else block.family.name
             findings.append(Finding(name, block.subject, int(periods[n]), given[n] * unit[n]))
-        return [Remedy(findings, found.values[: elastic.width])]
+        return [Remedy(findings, found.values[: elastic.width])] if findings else []
 
     families = np.array([block.family.name for block in blocks])[of_block]
     alone = [
@@ -101,13 +102,24 @@ def without_end(
     directions = replace(program, lower=lower, upper=upper)
     for name in scaled.program.goals:
         goal = scaled.goals[name][scenario]
-        ray = Engine().solve(directions.toward(goal))
-        if ray.worth(goal) > _SMALLEST_GIVE:
+        worth = Engine().solve(directions.toward(goal)).worth(goal)
+        if worth > _SMALLEST_GIVE:
             break
-    moving = [
-        Finding(block.family.name, block.subject, int(block.periods[moved][0]), np.inf)
+    decisions = [
+        block
         for block in scaled.program.variables
         if isinstance(block.family, Variable) and block.family.is_decision
+    ]
+    # The shortest such direction, so that what is free but adds nothing stays out of it.
+    shortness = np.zeros(width)
+    shortness[joined(block.positions for block in decisions)] = -1
+    shortness[lower[:width] < 0] = 0
+    ray = Engine().solve(directions.toward(goal).keeping(0.999 * worth).toward(shortness))
+    if worth <= 0 or ray.status != "optimal":
+        raise SolverFailed("HiGHS found no optimum, though nothing adds worth without end")
+    moving = [
+        Finding(block.family.name, block.subject, int(block.periods[moved][0]), np.inf)
+        for block in decisions
         if (moved := ray.values[block.positions] > _SMALLEST_GIVE).any()
     ]
     # Money only follows, unless it is all that moves.

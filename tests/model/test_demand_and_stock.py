@@ -147,6 +147,7 @@ def test_a_minimum_fill_rate_forces_sales_at_a_loss():
         items="item,firm,price,unit_cost,holding_cost; pump,true,30,34,1",
         demand={"pump": [50, 80]},
         min_fill_rate=0.6,
+        initial_cash=400,
     )
     plan = solve(case)
     assert plan.path("demand", "served") == near([30, 48])

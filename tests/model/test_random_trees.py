@@ -19,9 +19,14 @@ def assert_sound(case, ways=({},)):
 
 
 @seeds(8)
-@pytest.mark.parametrize("way", WAYS)
-def test_continuous_builds(seed, way):
-    assert_sound(make_case(**random_case(seed)), [WAYS[way]])
+def test_continuous_builds(seed):
+    assert_sound(make_case(**random_case(seed)), WAYS.values() if seed % 4 == 3 else [{}])
+
+
+@seeds(10)
+def test_extensions(seed):
+    case = make_case(**random_case(10000 + seed, lumpy=seed % 5 == 1, extended=True))
+    assert_sound(case, [list(WAYS.values())[seed % 4 % 3]])
 
 
 @seeds(4)

@@ -5,6 +5,8 @@ import random
 
 import pytest
 
+from .tree_extensions import with_extensions
+
 
 def seeds(count):
     """Runs a test for so many seeds. `TREE_SEEDS=0:500 pytest` tries others."""
@@ -12,9 +14,11 @@ def seeds(count):
     return pytest.mark.parametrize("seed", range(first, last))
 
 
-def random_case(seed, lumpy=False, **settings):
+def random_case(seed, lumpy=False, extended=False, **settings):
     """Every fourth seed has round numbers, which bring ties and degenerate optima."""
-    return _Grower(seed, lumpy).case() | settings
+    grower = _Grower(seed, lumpy)
+    given = grower.case()
+    return (with_extensions(given, grower) if extended else given) | settings
 
 
 class _Grower:
