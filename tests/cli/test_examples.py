@@ -70,7 +70,9 @@ def test_each_axis_of_tire_maker_moves_the_plan():
 
 def test_the_manuals_queries_find_rows(capwright, tmp_path):
     capwright("init", tmp_path / "demo")
-    capwright("run", tmp_path / "demo", "--workers", 1)
+    grid = tmp_path / "grid.toml"
+    grid.write_text("[sweep]\ntax_rate = [0.4]\n[scenarios.surge]\ndemand_scale = 1.2\n")
+    capwright("run", tmp_path / "demo", "--grid", grid, "--workers", 1)
     manual = (DOCS / "warehouse.md").read_text(encoding="utf-8")
     queries = re.findall(r"```sql\n(.*?)```", manual, re.DOTALL)
     assert queries
