@@ -58,8 +58,10 @@ def check_case(draft: Draft) -> Case:
 
 
 def _filled(table: Table, frame: pl.DataFrame | None) -> pl.DataFrame:
-    blank = table.frame([]).with_columns(_row=pl.lit(None, pl.Int64))
-    whole = blank if frame is None else pl.concat([blank, frame], how="diagonal_relaxed")
+    blank = pl.DataFrame(schema={**table.polars_schema, "_row": pl.Int64})
+    if frame is None:
+        return blank
+    whole = pl.concat([blank, frame], how="diagonal_relaxed")
     defaults = (c for c in table.columns if c.default is not None)
     filled = whole.with_columns(pl.col(c.name).fill_null(c.default) for c in defaults)
     return filled.select(blank.columns).cast(blank.schema).rechunk()

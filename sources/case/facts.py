@@ -26,7 +26,8 @@ class Facts:
 
     def __getitem__(self, table: str) -> pl.DataFrame:
         """The table's rows whose key could be read."""
-        return self.tables[table].drop_nulls(INPUT_TABLES[table].key)
+        frame, key = self.tables[table], INPUT_TABLES[table].key
+        return frame.drop_nulls(key) if any(frame[name].has_nulls() for name in key) else frame
 
     def trusts(self, table: str, *columns: str) -> bool:
         """A check that rests on a faulty column would only echo that fault."""
@@ -57,6 +58,8 @@ class Facts:
         cure: Words,
         warn: bool = False,
     ) -> Iterator[Problem]:
+        if isinstance(rows, pl.Expr) and self.tables[table].is_empty():
+            return iter(())
         found = self[table].filter(rows) if isinstance(rows, pl.Expr) else rows
         if found.is_empty():
             return iter(())

@@ -1,6 +1,7 @@
 """Each table against its own definition: Pandera judges, and this says where and why."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -16,19 +17,30 @@ def check_table(facts: Facts, table: Table) -> Iterator[Problem]:
     from pandera.errors import SchemaError, SchemaErrors  # slow to import
 
     frame = facts.tables[table.name]
-    for column in table.columns:
-        if column.kind == "number":
+    # Most of a table's columns are left at their defaults, and Pandera is slow by the column.
+    given = tuple(c for c in table.columns if _is_given(table, c, frame[c.name]))
+    for column in given:
+        if column.kind == "number" and not frame[column.name].is_finite().all():
             endless = frame.filter(~pl.col(column.name).is_finite())
             message = "This is not a finite number."
             yield from facts.flag(table.name, endless, column.name, message, "Check its source.")
     try:
-        table.pandera_schema().validate(frame.drop("_row"))
+        schema = replace(table, columns=given).pandera_schema()
+        schema.validate(frame[[column.name for column in given]])
     except (SchemaError, SchemaErrors) as error:
-        problems = [found for column in table.columns for found in _faults(facts, table, column)]
+        problems = [found for column in given for found in _faults(facts, table, column)]
         problems += _repeated_keys(facts, table)
         yield from problems
         if not problems and facts.trusts(table.name, *table.by_name):
             yield Problem(facts.file(table.name), str(error).splitlines()[0])
+
+
+def _is_given(table: Table, column: Column, values: pl.Series) -> bool:
+    if column.required or column.name in table.key:
+        return True
+    if column.default is None:
+        return values.null_count() < len(values)
+    return bool((values != column.default).any())
 
 
 def out_of_range(column: Column, values: Any) -> Any:

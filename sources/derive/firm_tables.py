@@ -18,7 +18,7 @@ from ..case.ids import KEEP_AS_TEXT
 from ..cells import is_ambiguous, simple_name
 from ..dates import Span, parse_span
 from ..grid import Grid, read_grid
-from ..public.block import Block
+from ..public.block import TOTAL, Block
 from ..public.periods import common_step, ends_month, month_number, month_start, read_spans
 from ..refusal import refuse
 from .history import History, month_name
@@ -26,7 +26,6 @@ from .workings import Workings
 
 _TIMES = ("period", "date", "periodstart", "day", "week", "weekending", "month", "quarter", "year")
 _AMOUNTS = ("quantity", "finaldemand", "qty", "units", "demand", "sales", "volume", "value")
-_TOTAL = r"(?i)^(grand |sub-?)?totals?:?$"
 _DAY = timedelta(days=1)
 
 
@@ -164,10 +163,9 @@ def _number(text: str) -> Decimal | None:
 
 def _without_total(block: Block) -> Block:
     """A last row of totals is dropped. A subtotal would be counted twice, and is refused."""
-    if block.cells.height and re.match(_TOTAL, next(filter(None, block.cells.row(-1)), "")):
-        block = block.keep(block.rows != block.rows[-1])
+    block = block.without_total()
     for cells in block.cells:
-        is_total = cells.str.contains(_TOTAL).fill_null(False)
+        is_total = cells.str.contains(TOTAL).fill_null(False)
         block.refuse_where(is_total, cells, "This row adds up others.", "Delete it.")
     return block
 

@@ -1,5 +1,6 @@
 """Rows of a public file as text, and their way into a valid table."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from pandera.polars import DataFrameSchema
 
 DOWNLOAD_AGAIN = "Correct it, or download the file again."
+TOTAL = r"(?i)^(grand |sub-?)?totals?:?$"
 _MOST_PROBLEMS = 10
 
 
@@ -123,6 +125,12 @@ class Block:
         )
         at_end = is_note.fill_null(False).cum_min(reverse=True)
         return self.keep(~self.cells.select(at_end).to_series())
+
+    def without_total(self) -> Self:
+        """Without a last row of totals."""
+        if self.cells.height and re.match(TOTAL, next(filter(None, self.cells.row(-1)), "")):
+            return self.keep(self.rows != self.rows[-1])
+        return self
 
     def refuse_where(
         self, wrong: pl.Series, cells: pl.Series, message: str, cure: str = ""

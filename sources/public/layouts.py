@@ -98,7 +98,7 @@ def _read_grid(grid: Grid, sheet: str | None, notes: list[str]) -> list[Batch]:
     if bls_viewer.is_page(grid):
         return list(bls_viewer.read_page(grid))
     if found := _find_header(grid, notes):
-        return [found[1](Block.under_header(grid, found[0]).without_notes())]
+        return [found[1](Block.under_header(grid, found[0]).without_notes().without_total())]
     return [bea.read(grid, sheet)] if bea.is_table(grid) else []
 
 

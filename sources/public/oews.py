@@ -53,19 +53,20 @@ def read(block: Block, year: int) -> Batch:
     reason = pl.concat_str(pl.all(), separator="; ", ignore_nulls=True).replace("", None)
     # Older files have no column for what is the same in every row.
     industry = block.codes("naics", default="000000").replace("0", "000000")
+    group = block.text("o_group", "occ_group", "group")
     return block.batch(
         "OEWS",
         OEWS,
         year=pl.repeat(year, len(industry), eager=True),
-        area=block.codes("area", default="99").str.zfill(2),
+        area=block.codes("area", default="99").str.zfill(2).str.to_uppercase(),
         area_title=block.text("area_title", "area_name", "state"),
         ownership=block.codes("own_code", "ownership", default="not stated"),
         industry=industry,
         industry_title=block.text("naics_title"),
-        industry_group=block.text("i_group").fill_null("not stated"),
+        industry_group=block.text("i_group").str.to_lowercase().fill_null("not stated"),
         occupation=block.codes("occ_code"),
         occupation_title=block.text("occ_title"),
-        occupation_group=block.text("o_group", "occ_group", "group").fill_null("detailed"),
+        occupation_group=group.str.to_lowercase().fill_null("detailed"),
         missing_reason=reasons.select(reason).to_series(),
         **{name: block.numbers(text, _MARKS) for name, text in cells.items()},
     )

@@ -47,7 +47,7 @@ def read(block: Block) -> Batch:
     return block.batch(
         "QCEW annual" if is_annual else "QCEW quarterly",
         QCEW,
-        area=block.codes("area_fips").str.zfill(5),  # Excel drops the leading zero
+        area=block.codes("area_fips").str.zfill(5).str.to_uppercase(),  # Excel drops a zero
         area_title=block.text("area_title"),
         ownership=block.codes("own_code"),
         industry=block.codes("industry_code"),

@@ -21,6 +21,11 @@ TABLES = {
         ("[grid]\ntaxrate = [0.1, 0.2]", 'Did you mean "tax_rate"?'),
         ("[grid]\ntax_rate = 0.1", "An axis needs a list"),
         ("[grid]\nhorizon = [2, 4]", "horizon = 4: car has no demand for periods 3 to 4"),
+        (
+            "[grid]\nmarr = { from = 0, to = 1, steps = 4000 }\n"
+            "tax_rate = { from = 0, to = 1, steps = 2500 }",
+            "10,000,001 scenarios are more than the limit of 10,000,000",
+        ),
         ("[grid]\nhorizon = [1.5]", "[grid] horizon = 1.5"),
         ("[grid]\ndemand_scale = [inf]", "finite"),
         ("[sweep]\nlead_time = [0.5]", "whole number"),

@@ -1,11 +1,11 @@
-"""A small made-up case with rules under [derive], taken through to a valid case."""
+"""A small made-up case with rules under [derive], taken as far as its derived tables."""
 
 from dataclasses import dataclass
 
 import pytest
 
 from capwright.schemas.case import Draft
-from capwright.sources.case import check_case, draft_case, read_case
+from capwright.sources.case import draft_case, read_case
 from capwright.sources.derive.rules import derive
 from capwright.sources.public.ingest import ingest_case
 
@@ -23,7 +23,8 @@ class Derived:
     lineage: dict
 
     def table(self, name):
-        return check_case(self.draft).tables[name]
+        assert [str(problem) for problem in self.draft.problems if not problem.is_warning] == []
+        return self.draft.tables[name]
 
     def demand(self, item="car"):
         return self.table("demand").filter(item=item).sort("period")["quantity"].to_list()

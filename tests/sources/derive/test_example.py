@@ -42,11 +42,13 @@ def check_the_plan(sql, vehicle_sales, wages):
     assert vehicles == approx(growth_forecast(vehicle_sales, 28))
     assert dict(sql("SELECT labor_class, wage FROM inputs.labor")) == wages
 
-    # The plan itself rests on the derived numbers. In period 0 the plant can meet all demand.
+    # The plan itself rests on the derived numbers. In period 0 it sells all its capacity.
     first = "WHERE scenario_id = 0 AND period = 0"
-    sold = 0.02 * (4 * vehicles[0] + 50461)
+    demand = dict(sql(f"SELECT item, demand FROM latest.demand {first}"))
+    assert demand == approx({"vehicle": vehicles[0], "tire": 50461})
+    assert 0.02 * (4 * vehicles[0] + 50461) > 1300
     (price,) = column("SELECT value FROM inputs.schedules WHERE item = 'tire' AND period = 0")
-    assert column(f"SELECT revenue FROM latest.cash_flows {first}") == approx([sold * price])
+    assert column(f"SELECT revenue FROM latest.cash_flows {first}") == approx([1300 * price])
     worth = column("SELECT present_worth FROM latest.scenarios ORDER BY scenario_id")
     assert worth[1] < worth[3] < worth[5]  # by quantile
     assert worth[4] < worth[3] == approx(worth[0])  # dearer labor; the median is the forecast

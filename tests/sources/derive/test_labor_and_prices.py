@@ -30,9 +30,9 @@ def path(found, parameter):
 @pytest.mark.parametrize(
     ("keys", "wages"),
     [
-        ("", {"tire": 21, "rim": 21, "car": 0}),
-        ('item = "car"\nstatistic = "median"', {"tire": 0, "rim": 0, "car": 20}),
-        ('item = "rim"\nindustry = "31-33"\nscale = 1.5', {"tire": 0, "rim": 34.5, "car": 0}),
+        ("", {"tire": 21, "rim": 21, "car": None}),
+        ('item = "car"\nstatistic = "median"', {"tire": None, "rim": None, "car": 20}),
+        ('item = "rim"\nindustry = "31-33"\nscale = 1.5', {"tire": None, "rim": 34.5, "car": None}),
     ],
 )
 def test_a_wage_is_from_the_newest_oews_before_the_plan(derived, keys, wages):

@@ -8,11 +8,11 @@ from threading import Thread
 from types import SimpleNamespace
 
 import pytest
+from harness import free_port, write_pump_case
 
 from capwright.schemas.problems import Failure
 from capwright.sources.public import bls_api
 from capwright.sources.public.refresh import refresh
-from harness import free_port, write_pump_case
 
 KEY = "made0up1key2"
 YEAR = date.today().year
@@ -24,7 +24,7 @@ class StandIn(HTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.queries, self.faults, self.pauses = [], [], []
-        self.most_years, self.shift = None, 0
+        self.most_years, self.shift, self.period = None, 0, "M01"
 
     def answer(self, query):
         self.queries.append(query)
@@ -36,7 +36,7 @@ class StandIn(HTTPServer):
             years = years[:limit]
             messages.append(f"Year range has been reduced to the limit of {limit} years.")
         data = [
-            {"year": str(year), "period": "M01", "value": str(year - 2000 + self.shift)}
+            {"year": str(year), "period": self.period, "value": str(year - 2000 + self.shift)}
             for year in reversed(years)
         ]
         asked = query["seriesid"][:most_series]
@@ -166,3 +166,20 @@ def test_the_key_is_never_shown(bls, public, capwright, tmp_path, monkeypatch, c
     assert "The key *** is invalid" in outcome.err
     assert bls.queries[0]["registrationkey"] == KEY
     assert KEY not in (outcome.out + outcome.err + caplog.text).lower()
+
+
+def test_a_run_plans_on_the_api_and_the_next_on_what_is_stored(bls, capwright, tmp_path):
+    bls.period = "A01"
+    toml = '[sources]\nbls_series = ["a"]\n[[derive.price]]\nitem = "pump"\nseries = "a"\nyears = 1'
+    demand = dict.fromkeys(range(YEAR + 1, YEAR + 4), 10)
+    case = write_pump_case(tmp_path / "case", toml, start=f"{YEAR + 1}-01-01", demand=demand)
+    assert "warning" not in capwright("run", case).err.lower()
+    bls.faults = [refusal("REQUEST_NOT_PROCESSED", "The daily threshold is reached")] * 9
+    assert "Using the stored data for A, which is 0 days old" in capwright("run", case).err
+    query = (
+        "SELECT source, revenue FROM results.cash_flows JOIN inputs.derived_values "
+        "USING (run_id, period) WHERE period = 1"
+    )
+    revenue = pytest.approx(10 * 30 * (YEAR - 2000) / (YEAR - 2001))
+    found = capwright("query", query, "--format", "json").json
+    assert found == [{"source": "BLS API", "revenue": revenue}] * 2

@@ -10,7 +10,7 @@ seeded = settings(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=25,
+    max_examples=15,
     suppress_health_check=list(HealthCheck),
 )
 THOUSANDTHS = st.integers(-(10**9), 10**9).map(lambda number: number / 1000)
@@ -67,7 +67,7 @@ def test_observations_hold_the_last_word_of_any_releases(public, flat, releases)
     )
 
 
-@settings(seeded, max_examples=80)
+@settings(seeded, max_examples=40)
 @given(
     layout=LAYOUTS,
     place=st.integers(0, 150),

@@ -15,7 +15,7 @@ ANNUAL = (
 )
 OEWS = [
     "AREA NAICS I_GROUP OWN_CODE OCC_CODE O_GROUP TOT_EMP PCT_TOTAL H_MEAN A_MEAN H_PCT90".split(),  # noqa: SIM905
-    [99, "31-33", "sector", 5, "51-0000", "major", 9000, 45.5, 21.5, 44720, 31.25],
+    [99, "31-33", "sector", 5, "51-0000", "Major", 9000, 45.5, 21.5, 44720, 31.25],
     [99, "31-33", "sector", 5, "51-9197", "detailed", "**", "~", "*", 58000, "#"],
 ]
 BEA = [
