@@ -14,10 +14,10 @@ from .drawing import HALF, MOST_LINES, line_key
 from .words import AS_WRITTEN, Words, capital, clip, column, listed, setting, share
 
 _CHANGES = {
-    "options": "what is built",
-    "timing": "when",
-    "size": "how much",
-    "feasibility": "whether it is possible at all",
+    "options": "the kind of build",
+    "timing": "the timing",
+    "size": "the size",
+    "feasibility": "whether there is a plan at all",
 }
 
 
@@ -163,7 +163,7 @@ def _switches(data: ReportData, words: Words, axis: Axis) -> str:
     whole = "Across the grid, the" if any(row["pairs"] > 1 for row in rows) else "The"
     kinds = {change for row in rows for change in row["changes"]}
     what = listed((said for kind, said in _CHANGES.items() if kind in kinds), 4)
-    return f"{whole} plan changes in going {', and '.join(steps)}. It differs in {what}."
+    return f"{whole} plan changes in going {', and '.join(steps)}. The change is in {what}."
 
 
 def _spelled(words: Words, axis: Axis, text: str) -> str:

@@ -154,6 +154,8 @@ def _dates(words: Words, first: int, last: int, width: int) -> alt.X:
     steps = [n for n in (1, 2, 3, 6) if year % n == 0] + [year * n for n in (1, 2, 5, 10, 50, 500)]
     step = next(n for n in steps if (last - first + 1) / n <= (width - 50) / 68)
     labels = {period: words.when(period) for period in range(first, last + 1, step)}
+    if step >= year and words.calendar.period_start(first).month == 1:
+        labels = {period: str(words.calendar.period_start(period).year) for period in labels}
     return alt.X(
         "x:Q",
         scale=alt.Scale(domain=[first - 0.5, last + 0.5], nice=False, zero=False),
@@ -161,7 +163,6 @@ def _dates(words: Words, first: int, last: int, width: int) -> alt.X:
             title=None,
             grid=False,
             values=list(labels),
-            labelFlush=False,
             labelExpr=f"{json.dumps(list(labels.values()))}[(datum.value - {first}) / {step}]",
         ),
     )

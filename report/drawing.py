@@ -28,6 +28,8 @@ _THEME = {
         "labelFontSize": 12,
         "labelColor": MUTED,
         "labelLimit": 240,
+        "labelFlush": False,
+        "labelSeparation": 6,
         "titleFontSize": 12,
         "titleColor": MUTED,
         "titleFontWeight": "normal",

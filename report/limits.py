@@ -30,8 +30,11 @@ _NOT_A_LIMIT = {
 
 
 def worst(data: ReportData, words: Words) -> str:
-    """A sentence for the recommendation. Capacity that the plan is free to build is no news."""
-    can_grow = set(data.case.tables["expansions"]["resource"])
+    """A sentence for the recommendation. Capacity that the plan itself chooses is no news."""
+    can_grow = {
+        *data.case.tables["expansions"]["resource"],
+        *data.tables["retirements"]["resource"],
+    }
     ranked = _ranked(data)
     others = [
         r for r in ranked if r["constraint_name"] not in _CAPACITIES or r["item"] not in can_grow
@@ -39,7 +42,7 @@ def worst(data: ReportData, words: Words) -> str:
     if not others:
         return ""
     first = others[0]
-    opening = "The" if first is ranked[0] else "Besides capacity that can be built, the"
+    opening = "The" if first is ranked[0] else "Besides the capacity that the plan chooses, the"
     return (
         f"{opening} limit most worth easing is “{limit(first)}”. It binds {_binds(words, first)}."
     )

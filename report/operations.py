@@ -21,7 +21,7 @@ _DEMAND = Key("Demand on the firm", VERMILION, (7, 4))
 
 
 def capacity(data: ReportData, words: Words) -> Section:
-    """What is built for comes first, then what binds, then the largest."""
+    """What is built for comes first, then shared lines, then what binds, then the largest."""
     items, lines = data.tables["production"].filter("is_firm"), data.tables["resources"]
     outlay = dict(firm_builds(data).group_by("resource").agg(pl.sum("outlay") + 1).iter_rows())
     limits = data.tables["bottlenecks"].filter(kind="limit")
@@ -29,7 +29,7 @@ def capacity(data: ReportData, words: Words) -> Section:
     volume = dict(items.group_by("item").agg(pl.sum("wanted")).iter_rows())
     names = sorted(
         [*volume, *set(lines["resource"])],
-        key=lambda n: (-outlay.get(n, 0), -worth.get(n, 0), n in volume, -volume.get(n, 0), n),
+        key=lambda n: (-outlay.get(n, 0), n in volume, -worth.get(n, 0), -volume.get(n, 0), n),
     )
     width = WIDE if len(names) == 1 else HALF
     figures = [
@@ -76,8 +76,9 @@ def _shortfalls(data: ReportData, words: Words, items: pl.DataFrame) -> Iterator
         yield f"Demand stays within each item's planned capacity in every {words.period}."
     full = data.tables["resources"].filter(pl.col("load") >= pl.col("capacity") * (1 - 1e-6))
     if len(full := full.filter(pl.col("load") > 0)):
-        periods = count(full["period"].n_unique(), words.period)
-        yield f"Shared capacity is fully used in {periods} ({listed(full['resource'].sort())})."
+        busiest = full.group_by("resource").len().sort("len", "resource", descending=[True, False])
+        said = (f"{clip(name)} in {count(n, words.period)}" for name, n in busiest.iter_rows())
+        yield f"The plan uses all of {listed(said)}."
     lost = data.tables["bottlenecks"].filter(kind="lost_demand")
     if len(lost):
         first = words.when(min(lost["demand_period"]))

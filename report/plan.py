@@ -76,20 +76,21 @@ def _tiles(data: ReportData, words: Words, shown: Row) -> Tiles:
 
 
 def _retirements(data: ReportData, words: Words) -> Listing:
-    rows = data.tables["retirements"].sort("period", "resource")
+    groups = data.tables["retirements"].sort("period", "resource").partition_by("resource")
     return Listing(
         "Capacity given up",
-        ("From", "Capacity of", ">Gives up", ""),
+        ("When", "Capacity of", ">Steps", ">Gives up in all", ""),
         [
             (
-                words.when(r["period"]),
-                clip(r["resource"]),
-                figure(r["size"]),
-                words.flow(r["resource"]),
+                words.span(rows["period"][0], rows["period"][-1]),
+                clip(rows["resource"][0]),
+                f"{len(rows):,}",
+                figure(sum(rows["size"])),
+                words.flow(rows["resource"][0]),
             )
-            for r in rows.head(_BUILDS_SHOWN).to_dicts()
+            for rows in groups[:_BUILDS_SHOWN]
         ],
-        left_out(len(rows), _BUILDS_SHOWN, "retirements"),
+        left_out(len(groups), _BUILDS_SHOWN, "retirements"),
     )
 
 

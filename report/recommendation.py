@@ -68,12 +68,18 @@ def _what(data: ReportData, words: Words) -> str:
             said += (
                 f"The {len(builds):,} builds cost {cost} in all, and the last is ready in {last}."
             )
-    if len(retired := data.tables["retirements"].sort("period", "resource")):
-        since = words.when(retired["period"][0])
-        said += f" The plan also gives up capacity of {listed(retired['resource'])}, from {since}."
+    said += _retiring(data, words)
     if len(data.case.tables["commitments"]):
         said += " Builds already decided go ahead."
     return said
+
+
+def _retiring(data: ReportData, words: Words) -> str:
+    retired = data.tables["retirements"].sort("period", "resource")
+    if retired.is_empty():
+        return ""
+    since = words.when(retired["period"][0])
+    return f" The plan gives up some capacity of {listed(retired['resource'])}, from {since}."
 
 
 def _why_nothing(data: ReportData) -> str:
@@ -171,14 +177,17 @@ def _returns(score: Row) -> str:
 
 def _base_beside(data: ReportData, words: Words, plan: Row) -> str:
     if plan["scenario_id"] == 0:
-        return f"It is also the best plan for {AS_WRITTEN}. {_outcome(data, words)}"
+        also = f"It is also the best plan for {AS_WRITTEN}, which the figures below are of."
+        return also + _retiring(data, words)
     other = _headline(firm_builds(data), words, None)
     own = next((s for s in data.choice.scores if s["scenario_id"] == 0), None)
     failing = own["infeasible_scenarios"] if own else 0
     return (
         f"If {AS_WRITTEN} were certain, the advice would be to {other[0].lower()}{other[1:]} "
         + f"That plan would break a limit in {count(failing, 'scenario')}. " * bool(failing)
-        + "The figures and charts below are of that plan."
+        + "The figures below are of that plan"
+        + (f" ({own['plan_name']})." if own else ".")
+        + _retiring(data, words).replace("The plan", "It", 1)
     )
 
 

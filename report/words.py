@@ -88,7 +88,7 @@ class Words:
             years, rest = divmod(int(value) + 1, self.calendar.periods_per_year)
             return count(int(value) + 1, self.period) if rest else count(years, "year")
         if name.endswith("_scale"):
-            return "unchanged" if value == 1 else f"{signed(100 * (value - 1))}%"
+            return "±0%" if value == 1 else f"{signed(100 * (value - 1))}%"
         return f"{figure(100 * value)}%" if _PERCENT.search(name) else figure(value)
 
     def overrides(self, overrides: Overrides) -> str:

@@ -1,16 +1,11 @@
-"""Stored runs with their decisions, made without Prefect."""
+"""Reports of runs that are stored without Prefect. All their data is made up."""
 
 import pytest
-from harness import spool_run, write_pump_case
+from harness import store_run, write_pump_case
 
-from capwright.model.batches import reduce_case
-from capwright.model.decide.jobs import in_process
-from capwright.model.decide.outline import EXPANSION_COLUMNS, SCENARIO_COLUMNS, decide
 from capwright.report.blocks import Caution, Figure, Listing, Panel, Tiles
 from capwright.report.page import sections
-from capwright.warehouse.commit import commit_run
-from capwright.warehouse.decisions import DECISIONS_PART
-from capwright.warehouse.publish import publish_run
+from capwright.sources.case import load_case
 from capwright.warehouse.reading import find_run, read_result
 from capwright.warehouse.report_data import report_data
 
@@ -19,19 +14,8 @@ class Report:
     """A case's report before it is drawn, and the tables to check it against."""
 
     def __init__(self, folder, warehouse):
-        spool = spool_run(folder, warehouse)
-        case = spool.case()
-        with spool.claimed():
-            if not spool.has(DECISIONS_PART):
-                scenarios = spool.scan("scenarios").select(SCENARIO_COLUMNS).collect()
-                builds = spool.scan("expansions").select(EXPANSION_COLUMNS).collect()
-                tables = decide(case, scenarios, builds, reduce_case(case), in_process(case))
-                spool.keep(DECISIONS_PART, tables)
-            commit_run(spool)
-            publish_run(spool)
-            spool.end()
-        self.warehouse, self.run = warehouse, find_run(warehouse, spool.run_id)
-        self.data = report_data(warehouse, self.run, case)
+        self.warehouse, self.run = warehouse, find_run(warehouse, store_run(folder, warehouse))
+        self.data = report_data(warehouse, self.run, load_case(folder))
         self.sections = {section.name: section for section in sections(self.data)}
 
     def table(self, name, **keys):
