@@ -48,7 +48,7 @@ def assert_same_optimum(case, plan):
 
 def assert_duals_hold(case, plan):
     """Moves each right-hand side through its range in the full model."""
-    reference = Reference(case, plan, fixed=True)
+    reference = Reference(case, plan, plan.builds)
     best = reference.best()
     assert plan["priced_value"] == close(best, 1)
     for row in plan.duals.iter_rows(named=True):
@@ -60,10 +60,30 @@ def assert_duals_hold(case, plan):
 
 def assert_cost_ranges_hold(case, plan):
     """Within its range a decision keeps its value, so the optimum moves by value times change."""
-    reference = Reference(case, plan, fixed=True)
+    reference = Reference(case, plan, plan.builds)
     best = reference.best()
     for row in plan.variable_ranges.iter_rows(named=True):
         decision = reference.columns[(row["variable_name"], *(row[column] for column in KEYS))]
         for step in steps(row, far=40):
             moved = reference.maximum(reference.goal + step * decision) - best
             assert moved == close(row["value"] * step, 0.1 * best), (row, step)
+
+
+def assert_nothing_is_idle(case, plan):
+    """No lumpy build could be left out for free, and no money is borrowed just to be lent."""
+    assert plan.cash_flows.select("cash", "debt").min_horizontal().max() == near(0)
+    if case.settings["objective"] in ("present_worth", "terminal_worth"):
+        built = Reference(case, plan).columns
+        for build in (b for b in plan.builds if ("built", b[0], None, *b[1:]) in built):
+            without = Reference(case, plan, plan.builds.keys() - {build})
+            assert without.best() < plan.value - 1e-10 * abs(plan.value), build
+
+
+def assert_losses_are_explained(plan):
+    """Every unit lost has one cause, and a limit that is blamed has a positive dual then."""
+    causes = plan.rows("bottlenecks", kind="lost_demand")
+    lost = plan.rows("demand", reaches_firm=True)["lost"].sum() + plan.production["ceded"].sum()
+    assert causes["lost"].sum() == near(lost)
+    for row in causes.drop_nulls("period").iter_rows(named=True):
+        name = row["constraint_name"].replace("lead_time", "balance")
+        assert plan.limit(name, **{column: row[column] for column in KEYS})["dual"] > 0

@@ -206,3 +206,18 @@ def test_a_solver_that_gives_up_fails_its_scenarios_and_not_the_batch(case, monk
     monkeypatch.setattr(Engine, method, give_up)
     for plan in solve_together(case, TAXES[:2]):
         assert (plan.status, plan.messages) == ("failed", ["HiGHS ended with: Unknown"])
+
+
+def test_a_part_that_is_wholly_swapped_out_passes():
+    """What is left of its need is rounding error, and is no breach however small the need."""
+    case = make_case(
+        items="""item,firm,capacity,price,unit_cost
+                 tire,true,,70,; cord,true,,,9; ore,false,0,1,; nylon,false,,2,; rayon,false,,3,""",
+        bom="parent,component,quantity; tire,cord,0.8277; cord,ore,2.452",
+        substitutions="""parent,component,substitute,max_share
+                         tire,cord,nylon,0.406; tire,cord,rayon,0.7998""",
+        demand={"tire": [191.65, 106.4616, 103.97, 112.167, 120.36]},
+        materials_follow="demand",
+    )
+    plan = solve(case)
+    assert plan.value == near(634.6086 * (70 - 0.8277 * (0.406 * 2 + 0.594 * 3)))

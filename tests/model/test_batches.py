@@ -13,7 +13,8 @@ from .claims import assert_duals_hold, assert_same_optimum
 from .trees import random_case, seeds
 
 PUMPS = {
-    "items": "item,firm,capacity,price,unit_cost,holding_cost; pump,true,100,30,8,2; casting,false,270,4,,",
+    "items": """item,firm,capacity,price,unit_cost,holding_cost
+                pump,true,100,30,8,2; casting,false,270,4,,""",
     "bom": "parent,component,quantity; pump,casting,2",
     "expansions": "resource,option,cost_per_unit,build_time; pump,line,19,1",
     "demand": {"pump": [90, 130, 112, 165]},
@@ -55,9 +56,7 @@ def test_every_scenario_of_a_grid_equals_a_fresh_solve():
     case = make_case(GRID, **PUMPS)
     plans = solve_grid(case)
     assert [plan.id for plan in plans] == list(range(14))
-    assert (
-        len({plan["objective_value"] for plan in plans}) > 10 and plans[-1].status == "infeasible"
-    )
+    assert len({plan.value for plan in plans[1:9]}) == 8 and plans[-1].status == "infeasible"
     for plan, scenario in zip(plans, case.scenarios, strict=True):
         fresh = solve(case, scenario.overrides)
         fresh.scenarios = fresh.scenarios.with_columns(

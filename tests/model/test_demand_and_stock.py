@@ -116,7 +116,8 @@ def test_units_arrive_a_lead_time_after_they_are_started():
 def test_a_suppliers_pipeline_runs_at_what_its_capacity_and_hours_allow():
     # 90 hours make 45 castings. In period 1 the schedules give what arrives; later, 50 can.
     case = make_case(
-        items="item,firm,lead_time,capacity,price,holding_cost; pump,true,0,,30,40; casting,false,2,50,4,",
+        items="""item,firm,lead_time,capacity,price,holding_cost
+                 pump,true,0,,30,40; casting,false,2,50,4,""",
         bom="parent,component,quantity; pump,casting,1",
         labor="item,labor_class,hours_per_unit,hours_available,hours_growth; casting,any,2,90,0.2",
         schedules="item,parameter,period,value; casting,in_transit,1,17",
@@ -159,7 +160,8 @@ def test_schedules_replace_prices_and_costs_in_their_period_alone():
     case = make_case(
         items="item,firm,price,unit_cost,holding_cost; pump,true,30,8,9; casting,false,3,,",
         bom="parent,component,quantity; pump,casting,2",
-        schedules="item,parameter,period,value; pump,price,0,33; pump,unit_cost,2,10; casting,price,1,4",
+        schedules="""item,parameter,period,value
+                     pump,price,0,33; pump,unit_cost,2,10; casting,price,1,4""",
         demand={"pump": [10, 20, 40]},
     )
     assert solve(case).path("cash_flows", "net_flow") == near([10 * 19, 20 * 14, 40 * 14])
@@ -200,3 +202,11 @@ def test_a_share_of_everything_is_not_worth_raising():
     plan = solve(make_case(**SWAPPED, substitutions=f"{SUBSTITUTIONS}; tire,steel,nylon,0.3,1"))
     assert plan.value == near(100 * 47)
     assert plan.rows("bottlenecks", constraint_name="substitute_share").is_empty()
+
+
+def test_a_scheduled_price_holds_for_every_swap_of_a_part():
+    # At 9, steel makes both substitutes worth their shares: a tire takes 18, 15 or 16.8.
+    rows = f"{SUBSTITUTIONS}; tire,steel,nylon,1.5,0.45; tire,steel,rayon,1.2,0.35"
+    schedules = "item,parameter,period,value; steel,price,0,9"
+    plan = solve(make_case(**SWAPPED, substitutions=rows, schedules=schedules))
+    assert plan.value == near(100 * 50 - 20 * 18 - 45 * 15 - 35 * 16.8)

@@ -81,7 +81,8 @@ def test_limits_that_must_give_together():
 def test_debt_that_cannot_be_paid_back_and_builds_that_cannot_happen():
     case = make_case(
         items="item,firm,capacity,price; pump,true,100,30",
-        expansions="resource,option,cost_per_unit,min_size,max_size,min_count; pump,line,10,45,60,0",
+        expansions="""resource,option,cost_per_unit,min_size,max_size,min_count
+                      pump,line,10,45,60,0""",
         demand={"pump": [4, 6]},
     )
     assert remedies(solve(case, min_count=1)) == [
@@ -111,7 +112,8 @@ def test_an_unbounded_scenario_names_what_is_unlimited(objective):
     case = make_case(
         items="item,firm,capacity,price; pump,true,100,30; casting,false,900,4",
         bom="parent,component,quantity; pump,casting,2",
-        expansions="resource,option,cost_per_unit,max_size; pump,line,10,; pump,refit,7,5; casting,oven,3,",
+        expansions="""resource,option,cost_per_unit,max_size
+                      pump,line,10,; pump,refit,7,5; casting,oven,3,""",
         demand={"pump": [40, 60, 50]},
         depreciation_schedule=[1, 1],
         objective=objective,

@@ -3,7 +3,7 @@
 import pytest
 from planning import make_case, solve
 
-from .claims import assert_cost_ranges_hold, assert_duals_hold, assert_same_optimum
+from . import claims
 from .trees import random_case, seeds
 
 WAYS = {"reduced": {}, "whole": {"exact": False}, "detailed": {"detail": "all"}}
@@ -12,10 +12,12 @@ WAYS = {"reduced": {}, "whole": {"exact": False}, "detailed": {"detail": "all"}}
 def assert_sound(case, ways=({},)):
     for way in ways:
         plan = solve(case, way)
-        assert_same_optimum(case, plan)
+        claims.assert_same_optimum(case, plan)
         if plan.status == "optimal":
-            assert_duals_hold(case, plan)
-            assert_cost_ranges_hold(case, plan)
+            claims.assert_duals_hold(case, plan)
+            claims.assert_cost_ranges_hold(case, plan)
+            claims.assert_nothing_is_idle(case, plan)
+            claims.assert_losses_are_explained(plan)
 
 
 @seeds(8)

@@ -11,13 +11,13 @@ from .plant import Plant
 
 
 class Reference(Algebra):
-    """With a plan, the learning factors are the plan's; with `fixed`, its lumpy builds are too."""
+    """The learning factors are those of `plan`. `builds` fixes which lumpy builds happen."""
 
-    def __init__(self, case, plan=None, fixed=False):
+    def __init__(self, case, plan=None, builds=None):
         super().__init__()
         self.facts = facts = Facts(case, plan.learning.to_dicts() if plan else [])
         flows = Flows(self, facts)
-        plant = Plant(self, facts, plan.builds if fixed else None)
+        plant = Plant(self, facts, builds)
         self.worth = Books(self, facts, flows, plant).worth
         self.stock = sum(self.at("stock", item, t) for item in facts.firm for t in facts.horizon)
         first = {"terminal_worth": "terminal_worth", "growth": "revenue"}
