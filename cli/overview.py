@@ -43,13 +43,13 @@ def _print_grid(run: Run, overview: Overview, without_plan: int) -> None:
         _say(f"{end} present worth: {f'{number(worth)} {run.currency}'.strip()} ({name})")
     if overview.plans:
         plans = count(overview.plan_count, "distinct plan")
-        shown = "" if len(overview.plans) == overview.plan_count else ". The most common"
-        _say(f"\n{plans}, by what is built and when{shown}:")
+        shown = "" if len(overview.plans) == overview.plan_count else ". The likeliest"
+        _say(f"\n{plans}, by what is built, when and how much{shown}:")
         print_table(
-            (">Scenarios", "Builds", ">Outlay", "For example"),
+            ("Plan", ">Scenarios", "Builds", ">Outlay", "For example"),
             (
-                (f"{plan.scenarios:,}", _builds(plan, run), _outlay(plan), plan.first_name)
-                for plan in overview.plans
+                (p.name, f"{p.scenarios:,}", _builds(p, run), number(p.outlay), p.example)
+                for p in overview.plans
             ),
         )
     _print_diagnosed(without_plan, "without a plan", overview.without_plan)
@@ -93,10 +93,6 @@ def _when(starts: list[date], run: Run) -> str:
     if len(labels) <= _DATES_SHOWN:
         return ", ".join(labels)
     return f"{len(labels)} builds from {labels[0]} to {labels[-1]}"
-
-
-def _outlay(plan: PlanGroup) -> str:
-    return " to ".join(dict.fromkeys((number(plan.least_outlay), number(plan.most_outlay))))
 
 
 def _say(text: str) -> None:

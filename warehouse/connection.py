@@ -65,10 +65,10 @@ def reading(folder: Path, wait: bool = True) -> Iterator[Connection]:
         yield connection
 
 
-def in_memory() -> Connection:
-    """An empty, migrated warehouse that is gone when it is closed."""
+def in_memory(commented: bool = False) -> Connection:
+    """An empty, migrated warehouse that is gone when it is closed. Comments take long to add."""
     connection = scratch()
-    migrate(connection)
+    migrate(connection, commented)
     return connection
 
 

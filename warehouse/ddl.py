@@ -47,10 +47,12 @@ def latest_view(table: Table) -> str:
     return f"CREATE OR REPLACE VIEW latest.{table.name} AS {query};"
 
 
-def views_and_comments() -> Iterator[str]:
-    """What is derived from the catalog, and so is stated again after any migration."""
+def latest_views() -> Iterator[str]:
+    return map(latest_view, RESULT_TABLES.values())
+
+
+def all_comments() -> Iterator[str]:
     for schema, table in all_tables():
         yield from comments(schema, table)
     for table in RESULT_TABLES.values():
-        yield latest_view(table)
         yield from comments("latest", table, "VIEW")

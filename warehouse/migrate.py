@@ -6,7 +6,7 @@ import duckdb
 
 from ..schemas.problems import Failure
 from ..schemas.runs import utc_now
-from .ddl import views_and_comments
+from .ddl import all_comments, latest_views
 
 MIGRATION_FILES = {
     int(path.name.partition("_")[0]): path
@@ -32,7 +32,7 @@ def refuse_newer(version: int, folder: Path) -> None:
         )
 
 
-def migrate(connection: duckdb.DuckDBPyConnection) -> None:
+def migrate(connection: duckdb.DuckDBPyConnection, commented: bool = True) -> None:
     """Applies what is missing in one transaction, so a crash leaves the old format whole."""
     current = format_version(connection)
     if current >= FORMAT_VERSION:
@@ -42,5 +42,8 @@ def migrate(connection: duckdb.DuckDBPyConnection) -> None:
         if version > current:
             connection.execute(path.read_text(encoding="utf-8"))
             connection.execute("INSERT INTO meta.migrations VALUES (?, ?)", [version, utc_now()])
-    connection.execute("\n".join(views_and_comments()))
+    # These follow from the catalog, and so are stated again after any migration.
+    connection.execute("\n".join(latest_views()))
+    if commented:
+        connection.execute("\n".join(all_comments()))
     connection.commit()

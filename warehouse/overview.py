@@ -9,20 +9,13 @@ from .snapshot import results_of
 
 _SHOWN = 5
 
-# Plans are the same if they build the same things in the same periods; sizes vary without end.
 _PLANS = """
-WITH builds AS (
-    SELECT scenario_id, sum(md5_number_lower(to_json((resource, option, period)))) AS plan
-    FROM results.expansions WHERE is_firm GROUP BY ALL
-)
-SELECT count(*) OVER (), count(*), min(scenario_id), arg_min(scenario_name, scenario_id),
-    min(total_outlay), max(total_outlay)
-FROM results.scenarios LEFT JOIN builds USING (scenario_id)
-WHERE status IN ('optimal', 'feasible')
-GROUP BY plan ORDER BY count(*) DESC, min(scenario_id) LIMIT $shown
+SELECT count(*) OVER (), plan_id, plan_name, scenarios, scenario_name, outlay
+FROM results.plans JOIN results.scenarios USING (scenario_id)
+WHERE kind = 'group' ORDER BY plan_id LIMIT $shown
 """
-_BUILDS = """SELECT resource, option, list(period_start ORDER BY period) FROM results.expansions
-WHERE is_firm AND scenario_id = ? GROUP BY ALL ORDER BY min(period), resource, option"""
+_BUILDS = """SELECT resource, option, list(period_start ORDER BY period) FROM results.plan_builds
+WHERE plan_id = ? GROUP BY ALL ORDER BY min(period), resource, option"""
 _WORTH = """SELECT scenario_name, present_worth FROM results.scenarios
 WHERE present_worth IS NOT NULL ORDER BY present_worth {order}, scenario_id LIMIT 1"""
 _DIAGNOSED = """
@@ -39,11 +32,10 @@ ORDER BY scenario_id LIMIT $shown
 
 @dataclass(frozen=True)
 class PlanGroup:
+    name: str
     scenarios: int
-    first_id: int
-    first_name: str
-    least_outlay: float
-    most_outlay: float
+    example: str  # the scenario whose builds and outlay these are
+    outlay: float
     builds: list[tuple[str, str, list[date]]]  # resource, option, and when
 
 
@@ -76,7 +68,7 @@ def count_statuses(warehouse: Path, run: Run) -> dict[str, int]:
 
 
 def overview_of(warehouse: Path, run: Run) -> Overview:
-    tables = ("scenarios", "expansions", "diagnoses", "plan_changes")
+    tables = ("scenarios", "plans", "plan_builds", "diagnoses", "plan_changes")
     with results_of(warehouse, [run], tables) as connection:
         plans = connection.execute(_PLANS, {"shown": _SHOWN}).fetchall()
         without_plan, broken = (
@@ -94,8 +86,8 @@ def overview_of(warehouse: Path, run: Run) -> Overview:
             ],
             plan_count=plans[0][0] if plans else 0,
             plans=[
-                PlanGroup(n, key, name, least, most, connection.execute(_BUILDS, [key]).fetchall())
-                for _, n, key, name, least, most in plans
+                PlanGroup(name, n, example, outlay, connection.execute(_BUILDS, [key]).fetchall())
+                for _, key, name, n, example, outlay in plans
             ],
             without_plan=[Diagnosed(*row[1:]) for row in without_plan],
             broken_count=broken[0][0] if broken else 0,

@@ -1,5 +1,6 @@
 """An in-memory stand-in for the warehouse, so that a slow query never holds the real one."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -12,6 +13,9 @@ from .connection import Connection, in_memory, reading, scratch
 from .ddl import comments, identifier, with_every_column
 from .parts import part_files, read_parquet_sql
 from .publish import run_folder
+
+# In the name of every view and function through which a query can read a comment.
+_READS_CATALOG = re.compile("^duckdb_|^pg_|^information_schema$|_description$|^describe$|^show$")
 
 
 def results_of(warehouse: Path, runs: Sequence[Run], tables: Collection[str]) -> Connection:
@@ -28,7 +32,8 @@ def snapshot(warehouse: Path, runs: Sequence[Run], names: Collection[str]) -> Co
 
     `runs` come newest first. Results are views on `published/`; other tables are copied.
     """
-    connection = in_memory()
+    commented = any(map(_READS_CATALOG.search, names))
+    connection = in_memory(commented)
     listed = RESULT_TABLES[RUNS.name].frame([asdict(run) for run in reversed(runs)])
     _insert(connection, "results.runs", listed)
     complete = [run for run in runs if run.status == "complete"]
@@ -38,6 +43,7 @@ def snapshot(warehouse: Path, runs: Sequence[Run], names: Collection[str]) -> Co
         for schema, its_runs in (("results", complete), ("latest", newest)):
             if schema in names:
                 _create_view(connection, warehouse, schema, name, its_runs)
+            if schema in names and commented:
                 connection.execute("\n".join(comments(schema, RESULT_TABLES[name], "VIEW")))
     schemas = CATALOG.keys() & names - {"results"}
     if schemas:

@@ -14,8 +14,8 @@ from harness import store_run, write_pump_case
 
 from capwright.schemas.public_data import LINEAGE_TABLES
 from capwright.schemas.runs import utc_now
-from capwright.warehouse.catalog import RESULT_TABLES, SCHEMA_DOCS, all_tables
-from capwright.warehouse.ddl import identifier, latest_view
+from capwright.warehouse.catalog import SCHEMA_DOCS, all_tables
+from capwright.warehouse.ddl import identifier, latest_views
 from capwright.warehouse.migrate import FORMAT_VERSION, MIGRATION_FILES
 
 NEWEST_RELEASED_FORMAT = 0
@@ -73,7 +73,7 @@ def take_back_to(version, warehouse):
         for number in range(1, version + 1):
             connection.execute(MIGRATION_FILES[number].read_text(encoding="utf-8"))
             connection.execute("INSERT INTO meta.migrations VALUES (?, ?)", [number, utc_now()])
-        connection.execute("\n".join(map(latest_view, RESULT_TABLES.values())))
+        connection.execute("\n".join(latest_views()))
         names = [name for name in table_names(connection) if name != "meta.migrations"]
         connection.execute(f"ATTACH '{database}' AS newer (READ_ONLY)")
         for name in names:

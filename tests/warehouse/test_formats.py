@@ -29,7 +29,7 @@ def test_the_migrations_build_the_catalog_with_every_comment():
         f"SELECT {name} FROM duckdb_{kind}() WHERE NOT internal AND coalesce(comment, '') = ''"
         for kind, name in (("tables", "table_name"), ("views", "view_name"))
     )
-    with in_memory() as connection:
+    with in_memory(commented=True) as connection:
         assert connection.execute(COLUMNS).fetchall() == expected, "Run `make warehouse-format`."
         assert connection.execute(uncommented).fetchall() == []
     assert all(doc for *_, doc in expected)
