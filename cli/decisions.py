@@ -40,7 +40,7 @@ def _print_scores(decided: Decided, decision: Row, calendar: Calendar) -> None:
                 _figure(plan["expected_worth"]),
                 _figure(plan["expected_gain"]),
                 "-" if plan["rate_of_return"] is None else f"{plan['rate_of_return']:,.1%}",
-                "-" if plan["payback_years"] is None else f"{number(plan['payback_years'])} y",
+                "-" if plan["payback_years"] is None else f"{plan['payback_years']:.1f} years",
                 _worst(plan),
             )
             for plan in decided.scores.iter_rows(named=True)

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import polars as pl
@@ -20,6 +20,7 @@ from .workbench import Endless, Workbench
 
 _SAME = 1e-9
 Row = dict[str, Any]
+Answer = TypeVar("Answer")
 
 
 def alternatives_of(option: tuple[str, str], builds: Builds, case: Case, ids: Ints) -> Frames:
@@ -175,10 +176,10 @@ class _Explorer:
         self._seen.append(values)
         return float(program.goal @ values[: len(program.goal)])
 
-    def _settled(self, question: Callable[[], Any]) -> Any:
+    def _settled(self, question: Callable[[], Answer]) -> Answer:
         """Every plan that an answer rests on must hold in the whole tree."""
 
-        def attempt() -> tuple[Any, list[Plans]]:
+        def attempt() -> tuple[Answer, list[Plans]]:
             self._seen = []
             answer = question()
             return answer, [each for own in self._seen for each in self._bench.plans([0], [own])]

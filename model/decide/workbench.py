@@ -64,7 +64,8 @@ class Workbench:
     def goal(self, number: int, name: str | None = None) -> Floats:
         """What a scaled unit of each column adds, in true money."""
         name = name or self.measure
-        return self.scaled.goals[name][number] * self.scaled.goal_unit[name]
+        goal: Floats = self.scaled.goals[name][number] * self.scaled.goal_unit[name]
+        return goal
 
     def expect(self, output: Floats) -> None:
         """Reckons learning along this output from now on."""
