@@ -68,7 +68,10 @@ def test_every_scenario_of_a_grid_equals_a_fresh_solve():
 
 
 def test_batches_hold_each_scenario_once_and_one_structure_each():
-    grid = "[grid]\ntax_rate = { from = 0, to = 0.5, steps = 700 }\nhorizon = [1, 3, 2]\nmarr = [0.1, 0.2]"
+    grid = """[grid]
+        tax_rate = { from = 0, to = 0.5, steps = 700 }
+        horizon = [1, 3, 2]
+        marr = [0.1, 0.2]"""
     case = make_case(grid, **PUMPS)
     batches = reduce_case(case)
     assert [batch.number for batch in batches] == list(range(len(batches)))

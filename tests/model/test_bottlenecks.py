@@ -61,7 +61,8 @@ def test_demand_that_does_not_pay_is_not_blamed_on_a_limit():
     # Both need the scarce casting. The valve would earn 2 with it; the cap would lose 1.
     case = make_case(
         items=f"""{ITEMS}
-                  pump,true,,30,8,,0; valve,true,,9,3,,0; cap,true,,5,2,,0; casting,false,70,4,,,0""",
+                  pump,true,,30,8,,0; valve,true,,9,3,,0; cap,true,,5,2,,0
+                  casting,false,70,4,,,0""",
         bom="parent,component,quantity; pump,casting,1; valve,casting,1; cap,casting,1",
         demand={"pump": [100], "valve": [20], "cap": [10]},
     )
