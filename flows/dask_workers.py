@@ -12,7 +12,7 @@ from ..schemas.case import Case
 from ..schemas.problems import Failure
 from ..schemas.results import Results
 from ..tasks.solve import WorkerCrashed, solve
-from ..tasks.solver import Solver, unpack_solver, versions
+from ..tasks.solver import CaseSolver, Solver, versions
 from .server import uses_temporary_server
 
 _log = logging.getLogger(__name__)
@@ -55,8 +55,21 @@ def dask_workers(case: Case, address: str) -> Iterator[tuple[Solver, int]]:
         if not threads:
             _log.info("Waiting for a worker to join the scheduler at %s.", address)
         # A task, unlike scattered data, is computed again if the worker that holds it dies.
-        solver = client.submit(unpack_solver, pickle.dumps(case), versions(), pure=False)
+        solver = client.submit(_unpack, pickle.dumps(case), versions(), pure=False)
+        # The scheduler reads no messages while it imports this module, and TCP gives up on a
+        # connection whose messages pile up. So the batches wait until that is over.
+        try:
+            client.submit(bool, solver).result()
+        except Exception as error:
+            raise _cluster_failure(address, error) from error
         yield on_cluster, threads
+
+
+def _unpack(packed_case: bytes, expected: dict[str, str]) -> CaseSolver:
+    """On another machine, which must not solve by other mathematics than the run records."""
+    if (found := versions()) != expected:
+        raise Failure(f"A worker has {found}, and this machine {expected}. Install the same.")
+    return CaseSolver(pickle.loads(packed_case))
 
 
 def _cluster_failure(address: str, error: Any) -> Failure:

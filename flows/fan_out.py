@@ -14,11 +14,14 @@ from typing import TypeVar
 from ..schemas.batch import Batch
 from ..schemas.case import Case
 from ..schemas.problems import BadInput, Problem
+from ..tasks.reduce import may_search_long
 from ..tasks.solve import solve, solve_around_crashes
 from ..tasks.solver import CaseSolver, Solver
+from ..tasks.store import store_batch
 from ..warehouse.parts import batch_part
 from ..warehouse.spool import Spool
 from .dask_workers import dask_workers
+from .entry import whole
 from .local_workers import local_workers
 
 T = TypeVar("T")
@@ -52,7 +55,7 @@ def solve_missing(case: Case, batches: Sequence[Batch], spool: Spool, workers: W
     def solve_and_keep(attempt: Solver, batch: Batch) -> Solved:
         results = solve_around_crashes(case, batch, attempt)
         began = time.perf_counter()
-        spool.keep(batch_part(batch.number), results)
+        store_batch(spool, batch.number, whole(results))
         return Solved(len(batch.scenario_ids), time.perf_counter() - began)
 
     # The workers are dismissed first, which frees any thread that is waiting for one.
@@ -71,7 +74,8 @@ def hire(case: Case, workers: Workers, batches: int, stack: ExitStack) -> tuple[
         attempt, threads = stack.enter_context(dask_workers(case, workers.dask))
         return attempt, 2 * (workers.count or max(threads, 4))
     wanted = workers.count or min(_usable_cpus(), batches)
-    if wanted == 1:
+    # A solve in this process saves starting another, but Ctrl-C has to wait for it to end.
+    if wanted == 1 and (workers.count or not may_search_long(case)):
         return partial(solve, CaseSolver(case)), 1
     count = min(wanted, batches)
     return stack.enter_context(local_workers(case, count)), 2 * count

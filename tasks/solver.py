@@ -1,6 +1,5 @@
 """A case, ready to solve its batches. Without Prefect, so that a worker starts quickly."""
 
-import pickle
 import threading
 from collections.abc import Callable
 from datetime import datetime
@@ -10,7 +9,6 @@ from ..model.decide.jobs import Job
 from ..model.solve import solve_batch
 from ..schemas.batch import Batch
 from ..schemas.case import Case, CaseFiles
-from ..schemas.problems import Failure
 from ..schemas.results import Results
 from ..schemas.runs import Run, new_run_id
 from ..warehouse.stored_case import input_hash
@@ -53,10 +51,3 @@ def describe_run(case: Case, files: CaseFiles, started_at: datetime) -> Run:
         currency=case.settings.output.currency,
         case_path=str(files.path.absolute()),
     )
-
-
-def unpack_solver(packed_case: bytes, expected: dict[str, str]) -> CaseSolver:
-    """On another machine, which must not solve by other mathematics than the run records."""
-    if (found := versions()) != expected:
-        raise Failure(f"A worker has {found}, and this machine {expected}. Install the same.")
-    return CaseSolver(pickle.loads(packed_case))

@@ -7,9 +7,11 @@ import polars as pl
 
 from ..schemas.case import Case, CaseFiles
 from ..schemas.problems import Failure
+from ..schemas.results import Results
 from ..schemas.runs import Run
 from ..warehouse.commit import commit_run
 from ..warehouse.overview import count_statuses
+from ..warehouse.parts import batch_part
 from ..warehouse.postgres import configured_url
 from ..warehouse.reading import complete_runs
 from ..warehouse.spool import Spool
@@ -50,6 +52,11 @@ def restore_inputs(spool: Spool) -> tuple[Run, Case]:
         )
     prepare(spool.warehouse)
     return run, spool.case()
+
+
+@step("store batch", run_name="store batch {number}")
+def store_batch(spool: Spool, number: int, results: Results) -> None:
+    spool.keep(batch_part(number), results)
 
 
 @step("commit")

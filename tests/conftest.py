@@ -40,7 +40,8 @@ def prefect_server(tmp_path_factory):
     settings = {
         "PREFECT_HOME": str(home),
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
-        "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "2",
+        "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "10",
+        "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",  # it would poll all the time
     }
     with (home / "log").open("w") as log:
         server = subprocess.Popen(

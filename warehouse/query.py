@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import duckdb
 
 from ..schemas.problems import BadInput, Problem
+from .catalog import RESULT_TABLES, all_tables
 from .connection import Connection
 from .ddl import glob_literal, literal
 from .publish import published_folder
@@ -50,7 +52,7 @@ def run_query(warehouse: Path, sql: str) -> Iterator[Answer]:
         cure = "Name a table with its schema, as in latest.duals."
         raise _refusal("A query reads the warehouse's tables, and no files.", cure) from None
     except duckdb.CatalogException as error:
-        raise _refusal(_first_lines(error), "SHOW ALL TABLES lists what there is.") from None
+        raise _missing(_first_lines(error)) from None
     except duckdb.Error as error:
         raise _refusal(str(error).strip(), "") from None
 
@@ -97,6 +99,19 @@ def _fetch(connection: Connection) -> Iterator[tuple[Any, ...]]:
 
 def _first_lines(error: duckdb.Error) -> str:
     return " ".join(str(error).partition("\n\n")[0].split())
+
+
+def _missing(message: str) -> BadInput:
+    """DuckDB would suggest one of its own views for a table that only lacks its schema."""
+    cure = "SHOW ALL TABLES lists what there is."
+    if found := re.search(r"Table with name (\S+) does not exist", message):
+        name, known = found[1].lower(), [(schema, table.name) for schema, table in all_tables()]
+        known = [("latest", table) for table in RESULT_TABLES] + known
+        near = get_close_matches(name, {table for _, table in known}, n=1)
+        places = [f"{schema}.{table}" for schema, table in known if table in near]
+        message = f'The table "{found[1]}" was not found.'
+        cure = f"Did you mean {' or '.join(places)}?" if places else cure
+    return _refusal(message, cure)
 
 
 def _refusal(message: str, cure: str) -> BadInput:

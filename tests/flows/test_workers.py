@@ -16,6 +16,7 @@ from harness import (
     write_long_case,
 )
 
+from capwright.flows import dask_workers
 from capwright.model.solve import solve_batch
 from capwright.tasks import solver
 from capwright.warehouse.spool import Spool
@@ -106,7 +107,7 @@ main(sys.argv[3:])
 
 
 def test_dask_gives_the_local_rows_though_a_worker_is_killed(
-    case, local_rows, warehouse, capwright, after_first_batch, prefect_server, tmp_path
+    case, local_rows, warehouse, capwright, after_first_batch, prefect_server, tmp_path, monkeypatch
 ):
     from distributed import Client
 
@@ -126,11 +127,16 @@ def test_dask_gives_the_local_rows_though_a_worker_is_killed(
         client = stack.enter_context(Client(address, timeout=180, set_as_default=False))
         client.wait_for_workers(2, timeout=180)
 
+        words = ("run", case, "--dask", address, "--workers", 2, "--json")
+        with monkeypatch.context() as patch:  # workers then report to no Prefect server
+            patch.setattr(dask_workers, "uses_temporary_server", lambda: True)
+            assert stored_rows(warehouse, capwright(*words).json["run_id"]) == local_rows
+
         def kill_the_one_that_holds_the_case():
-            [holders] = [on for key, on in client.who_has().items() if "unpack_solver" in key]
+            [holders] = [on for key, on in client.who_has().items() if "unpack" in key and on]
             psutil.Process(client.run(lambda: psutil.Process().pid)[holders[0]]).kill()
 
         after_first_batch(kill_the_one_that_holds_the_case)
-        summary = capwright("run", case, "--dask", address, "--workers", 2, "--json").json
+        summary = capwright(*words).json
         assert sorted(worker.poll() is None for worker in workers) == [False, True]
     assert stored_rows(warehouse, summary["run_id"]) == local_rows
