@@ -54,9 +54,10 @@ def trace(limit: Limit, builds: Collection[Build], start: float, end: float) -> 
     """Over the limit's values from `start` to `end`, with the lumpy `builds` held."""
     try:
         moving = _Moving(limit, builds)
-        ends = moving.ends_with_plan(start, end)
-        pieces = [] if ends is None else _pieces(moving.must_solve, *ends)
         now = moving.solve(limit.value)
+        first = moving.nearest_with_plan(start, end)
+        last = first and moving.nearest_with_plan(end, first.at)
+        pieces = _pieces(moving.must_solve, first, last) if first and last else []
     except SolverFailed as error:
         raise Failure(f"The curve could not be traced: {error}.") from error
     return Curve(pieces, now.worth if now else None)
@@ -75,20 +76,20 @@ class _Moving:
         self._goal_unit = scaled.goal_unit[scaled.first_goal]
         self._column = np.array([program.pattern.column_count])
         self._program = _with_shift(program, limit, self._unit / units)
-        self._engine = Engine(careful=True)
+        self._engine = _exact_engine()
 
-    def ends_with_plan(self, start: float, end: float) -> tuple[float, float] | None:
-        least, most = self._shift(start), self._shift(end)
-        program, ends = self._program.bounded(self._column, least, most), []
-        for sign, asked, shift in ((-1.0, start, least), (1.0, end, most)):
-            goal = np.zeros(len(program.goal))
-            goal[self._column] = sign
-            vertex = self._engine.solve(program.toward(goal))
-            if vertex.status != "optimal":
-                return None
-            reached = float(vertex.values[self._column][0])
-            ends.append(asked if reached == shift else self._now + reached * self._unit)
-        return ends[0], max(ends)
+    def nearest_with_plan(self, value: float, towards: float) -> Point | None:
+        """The curve at `value`, or else at the first value on the way that has a plan."""
+        if point := self.solve(value):
+            return point
+        goal = np.zeros(len(self._program.goal))
+        goal[self._column] = np.sign(value - towards)
+        between = self._program.bounded(self._column, *sorted(map(self._shift, (value, towards))))
+        # Another goal leads far from the basis that the next points start from.
+        vertex = _exact_engine().solve(between.toward(goal))
+        if vertex.status != "optimal":
+            return None
+        return self.must_solve(self._now + float(vertex.values[self._column][0]) * self._unit)
 
     def solve(self, value: float) -> Point | None:
         vertex = self._engine.solve(self._program.fixed(self._column, self._shift(value)))
@@ -107,6 +108,13 @@ class _Moving:
 
     def _shift(self, value: float) -> float:
         return (value - self._now) / self._unit
+
+
+def _exact_engine() -> Engine:
+    """Tight tolerances, but with presolve: a large tree's first solve is very slow without."""
+    engine = Engine(careful=True)
+    engine.highs.setOptionValue("presolve", "choose")
+    return engine
 
 
 def _switched_on(program: Program, builds: Collection[Build]) -> Floats:
@@ -135,8 +143,8 @@ def _with_shift(program: LinearProgram, limit: Limit, weights: Floats) -> Linear
     return opened.with_columns(sparse.csc_array(shift[:, None]))
 
 
-def _pieces(solve: Callable[[float], Point], start: float, end: float) -> list[Piece]:
-    left, waiting = solve(start), [solve(end)]
+def _pieces(solve: Callable[[float], Point], first: Point, last: Point) -> list[Piece]:
+    left, waiting = first, [last]
     pieces: list[Piece] = []
     while waiting:
         right = waiting[-1]
