@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from ...schemas.inputs import BOM
 from ...schemas.problems import BadInput, Problem
 from .findings import MOST_ALIKE, flag_rows
 from .headers import TextTable
@@ -69,6 +70,11 @@ def merge_repeats(bom: pl.DataFrame, text: TextTable, problems: list[Problem]) -
     again = lines.filter(~pl.struct(listing).is_first_distinct())
     message = "The assembly lists this part again; the quantities are added."
     problems += flag_rows(text.file, again, "component", message, "", warn=True)
+    for column in (c for c in BOM.columns if c.name not in (*BOM.key, "quantity")):
+        value = pl.col(column.name).fill_null(pl.lit(column.default))
+        other = lines.filter(value.ne_missing(value.first().over(BOM.key)))
+        message = "An earlier row gives another value for the same parent and component."
+        problems += flag_rows(text.file, other, column.name, message, "Give the same each time.")
     totals = lines.group_by(listing, maintain_order=True).agg(
         pl.exclude("quantity").first(), pl.col("quantity").sum()
     )

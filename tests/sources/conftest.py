@@ -11,6 +11,17 @@ from capwright.warehouse.connection import in_memory
 from capwright.warehouse.public_data import Store
 
 
+def workbook_of(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
 class Public:
     """Writes files into a folder, loads them, and asks SQL what came of it."""
 
@@ -21,14 +32,7 @@ class Public:
     def write(self, name, content):
         """`content` is text, bytes, or the rows of each sheet of a workbook."""
         if isinstance(content, dict):
-            book = openpyxl.Workbook()
-            book.remove(book.active)
-            for title, rows in content.items():
-                sheet = book.create_sheet(title)
-                for row in rows:
-                    sheet.append(row)
-            book.save(saved := io.BytesIO())
-            content = saved.getvalue()
+            content = workbook_of(**content)
         path = self.folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
@@ -88,6 +92,11 @@ def module_public(tmp_path_factory):
 def public(module_public, tmp_path):
     module_public.empty()
     return Public(tmp_path, module_public.connection)
+
+
+@pytest.fixture(scope="session")
+def workbook():
+    return workbook_of
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,6 @@ import io
 from datetime import date
 from decimal import Decimal
 
-import openpyxl
 import polars as pl
 import pytest
 
@@ -13,18 +12,8 @@ from capwright.sources.case import load_case
 
 ITEMS = [("tire", True, 1200.5, 0.3), ("café", False, 900.0, None)]
 CLEAN = "item,firm,capacity,market_share\ntire,true,1200.5,0.3\ncafé,false,900,\n"
+LINK = ("parent", "component", "quantity")
 DEMAND = [("car", 0, 100.0), ("car", 1, 110.0), ("car", 2, 125.0)]
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
 
 
 def rows(draft, table, *columns):
@@ -140,7 +129,7 @@ def test_the_past_is_dropped_but_commitments_keep_it(draft):
 def test_ids_that_became_numbers(draft, errors):
     bom = "parent,component,quantity\ncar,123.0,1\n"
     found = draft(items="item\ncar\n00123\n", bom=bom)
-    assert rows(found, "bom") == [("car", "00123", 1)]
+    assert rows(found, "bom", *LINK) == [("car", "00123", 1)]
     assert 'Read as the item "00123"' in only(found)
     (error,) = errors(items="item,firm\ncar,1\n00123,\n0123,\n", bom=bom)
     assert "no such item" in error
@@ -161,12 +150,12 @@ def test_an_indented_bill_lists_a_shared_assembly_once(draft, levels):
     lines = ["car,", "wheel,4", "bolt,5", "spare,1", "wheel,1", "bolt,5"]
     bom = "Level,Item,Qty\n" + "\n".join(map(",".join, zip(levels.split(), lines, strict=True)))
     pairs = [("car", "wheel", 4), ("wheel", "bolt", 5), ("car", "spare", 1), ("spare", "wheel", 1)]
-    assert rows(draft(bom=bom), "bom") == pairs
+    assert rows(draft(bom=bom), "bom", *LINK) == pairs
 
 
 def test_an_indented_bill_may_name_parents_and_repeat_a_line(draft):
     found = draft(bom="level,parent,component,quantity\n0,,a,\n1,a,b,2\n1,a,b,3\n")
-    assert rows(found, "bom") == [("a", "b", 5)]
+    assert rows(found, "bom", *LINK) == [("a", "b", 5)]
     assert "quantities are added" in only(found)
 
 
@@ -182,7 +171,13 @@ def test_a_doubtful_indented_bill_is_refused(draft, lines, said):
     assert said in only(draft(bom=f"level,item,quantity\n{lines}"))
 
 
-def test_a_workbook_keeps_every_digit_and_finds_its_sheet(draft):
+def test_an_indented_bill_gives_one_yield_for_a_pair(draft):
+    bom = "level,item,quantity,yield\n0,a,,\n1,b,2,0.9\n1,c,1,\n0,a,,\n1,b,2,{}\n1,c,1,1\n"
+    assert rows(draft(bom=bom.format(0.9)), "bom", "yield") == [(0.9,), (None,)]
+    assert "row 6, yield = 0.8: An earlier row gives another" in only(draft(bom=bom.format(0.8)))
+
+
+def test_a_workbook_keeps_every_digit_and_finds_its_sheet(draft, workbook):
     cells = [[], [None, "item", "price"], [None, 123, 0.1234567890123], [None, "007", 1.234]]
     found = draft(items=None, files={"Items.xlsx": workbook(notes=[["Hello"]], data=cells)})
     assert rows(found, "items", "item", "price") == [("123", 0.1234567890123), ("007", 1.234)]
@@ -193,14 +188,14 @@ def test_a_workbook_keeps_every_digit_and_finds_its_sheet(draft):
     ("cell", "said"),
     [("#REF!", "not a number"), ("=1+1", "no saved result"), ("1.200", "could be")],
 )
-def test_a_broken_cell_in_a_workbook_is_not_taken_for_a_blank(draft, cell, said):
+def test_a_broken_cell_in_a_workbook_is_not_taken_for_a_blank(draft, workbook, cell, said):
     content = workbook(items=[[], [None, "item", "capacity"], [None, "a", cell]])
     problem = only(draft(items=None, files={"items.xlsx": content}))
     assert f"row 3, capacity = {cell}" in problem
     assert said in problem
 
 
-def test_one_workbook_is_a_case(tmp_path):
+def test_one_workbook_is_a_case(tmp_path, workbook):
     settings = [["Setting", "Value"], ["start", date(2027, 4, 1)], ["period", "Quarter"]]
     settings += [["horizon", 1], ["Tax rate", "30%"], ["grid.marr", "[0.1, 0.2]"]]
     settings += [["scenarios.low.demand_scale", 0.8], ["credit_limit", "unlimited"]]
@@ -238,7 +233,7 @@ def test_stray_and_doubled_files(draft):
         ("MAX_TREE_DEPTH", 2),
     ],
 )
-def test_limits(errors, monkeypatch, limit, most):
+def test_limits(errors, workbook, monkeypatch, limit, most):
     monkeypatch.setattr(limits, limit, most)
     labor = workbook(labor=[["item", "labor_class", "hours_per_unit"]])
     assert "limit" in errors(files={"labor.xlsx": labor})[0]

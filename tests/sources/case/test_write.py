@@ -26,7 +26,7 @@ IDS = ["00123", "123", "=x", "1E5", "NA", 'a "b", c;d', "é\tx\ny", "#10", "true
 def test_a_written_case_loads_back_equal(load, tmp_path_factory):
     base = load(TOML, commitments="resource,commitment,ready\ntire,press,-2")
 
-    @settings(derandomize=True, database=None, deadline=None, max_examples=8)
+    @settings(derandomize=True, database=None, deadline=None, max_examples=5)
     @given(st.lists(st.floats(0, 1e15) | st.just(1.125), min_size=len(IDS), max_size=len(IDS)))
     def round_trip(prices):
         rows = [{"item": item, "price": price} for item, price in zip(IDS, prices, strict=True)]

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from capwright.examples import example_folders
+from capwright.warehouse.connection import reading
 
 
 @pytest.fixture
@@ -16,9 +17,10 @@ def case(tmp_path):
 
 
 @pytest.fixture
-def sql(capwright):
+def sql(warehouse):
     def rows(query):
-        return [tuple(row.values()) for row in capwright("query", query, "--format", "json").json]
+        with reading(warehouse) as connection:
+            return connection.execute(query).fetchall()
 
     return rows
 
