@@ -97,7 +97,11 @@ def bars(title: str, unit: str, drawn: Sequence[Bar], overlap: bool, note: str =
     labels = [{"middle": n + 0.5, "text": clip(name, 34)} for n, name in enumerate(names)]
     layers = [
         alt.Chart(values(rows), mark=alt.MarkDef("rect", aria=False)).encode(
-            x=x, x2=alt.X2Datum(0), y=y("top"), y2="bottom:Q", fill=alt.Fill("fill:N", scale=None)
+            x=x,
+            x2=alt.X2Datum(0),
+            y=y("top"),
+            y2=alt.Y2("bottom:Q"),
+            fill=alt.Fill("fill:N", scale=None),
         ),
         alt.Chart(values([{"x": 0}]), mark=alt.MarkDef("rule", color=INK, aria=False)).encode(x=x),
         texts([row for row in rows if row["x"] >= 0], align="left", dx=5).encode(x=x),
@@ -119,10 +123,10 @@ def histogram(title: str, unit: str, bins: Sequence[tuple[float, float, int]], n
             scale=alt.Scale(zero=False),
             axis=alt.Axis(title=unit, tickCount=7, format=",~f", grid=False),
         ),
-        x2="x2:Q",
+        x2=alt.X2("x2:Q"),
         y=alt.Y("y:Q", axis=alt.Axis(title="scenarios", tickCount=4, tickMinStep=1, format=",d")),
         y2=alt.Y2Datum(0),
-        description="tip:N",
+        description=alt.Description("tip:N"),
     )
     return Figure(title, layered([chart], WIDE, 140), note=note)
 

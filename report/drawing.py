@@ -50,8 +50,8 @@ def line_key(name: str, position: int) -> Key:
 
 
 def values(rows: list[dict[str, Any]]) -> Any:
-    """As a plain dict: Altair would check each row of anything else against its schema."""
-    return {"values": rows}
+    """A plain dict of a tuple: Altair checks each row of its own classes, and copies lists."""
+    return {"values": tuple(rows)}
 
 
 def layered(layers: list[Any], width: int, height: int) -> Any:

@@ -173,12 +173,12 @@ def product_tree(
 def _chart(boxes: list[dict[str, Any]], links: list[dict[str, Any]], height: float) -> Any:
     """Positions are in pixels, so no channel has a scale."""
     x, y = alt.X("x:Q", scale=None), alt.Y("y:Q", scale=None)
-    ends: dict[str, Any] = {"x": x, "y": y, "x2": "x2:Q", "y2": "y2:Q"}
+    ends: dict[str, Any] = {"x": x, "y": y, "x2": alt.X2("x2:Q"), "y2": alt.Y2("y2:Q")}
 
     def text(field: str, **style: Any) -> Any:
         mark = alt.MarkDef("text", align="left", dx=8, aria=False, **style)
         place = alt.Y("name_y:Q", scale=None)
-        return alt.Chart(values(boxes), mark=mark).encode(x=x, y=place, text=f"{field}:N")
+        return alt.Chart(values(boxes), mark=mark).encode(x=x, y=place, text=alt.Text(f"{field}:N"))
 
     lines = alt.Chart(values(links), mark=alt.MarkDef("rule", color=GREY, aria=False))
     shapes = alt.Chart(values(boxes), mark=alt.MarkDef("rect", cornerRadius=5))
@@ -189,7 +189,7 @@ def _chart(boxes: list[dict[str, Any]], links: list[dict[str, Any]], height: flo
             fill=alt.Fill("fill:N", scale=None),
             stroke=alt.Stroke("stroke:N", scale=None),
             strokeWidth=alt.StrokeWidth("weight:Q", scale=None),
-            description="tip:N",
+            description=alt.Description("tip:N"),
         ),
         text("name", color=INK, fontSize=12.5),
         text("below", color=MUTED, fontSize=11, dy=15),

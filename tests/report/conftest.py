@@ -69,9 +69,12 @@ class Report:
 def report_of(tmp_path_factory):
     """Of a case folder, or of the pump case with the changes that `write_pump_case` takes."""
 
+    warehouse = tmp_path_factory.mktemp("reports") / "warehouse"
+
     def report(scenarios="", folder=None, **changes):
-        scratch = tmp_path_factory.mktemp("report")
-        folder = folder or write_pump_case(scratch / "case", scenarios, **changes)
-        return Report(folder, scratch / "warehouse")
+        if folder is None:
+            folder = tmp_path_factory.mktemp("pump")  # a name of its own, so no history
+            write_pump_case(folder, scenarios, name=folder.name, **changes)
+        return Report(folder, warehouse)
 
     return report

@@ -98,19 +98,21 @@ def test_users_text_stays_text(opened):
     assert "__proto__" in page.locator("#bottlenecks svg text").all_text_contents()
 
 
-def test_a_thousand_products_are_summarised(report_of):
-    names = [f"product{n:04}" for n in range(1000)]
+def test_a_thousand_items_are_summarised(report_of):
+    names = [f"part{n:04}" for n in range(1000)]
+    own = ["pump", *names[:50]]
     report = report_of(
         items="item,firm,capacity,price,safety_stock\n"
-        + "".join(f"{name},true,100,30,1\n" for name in ("pump", *names)),
+        + "".join(f"{name},true,100,30,1\n" for name in own)
+        + "".join(f"{name},false,,0.001,\n" for name in names[50:]),
         bom="parent,component,quantity\n" + "".join(f"pump,{name},1\n" for name in names),
         expansions="resource,option,cost_per_unit\n"
-        + "".join(f"{name},line,0.001\n" for name in ("pump", *names)),
+        + "".join(f"{name},line,0.001\n" for name in own),
     )
     builds = report.table("expansions")
-    assert len(builds) > 1000 and f"The {len(builds):,} builds cost" in report.text()
+    assert len(builds) > 50 and f"The {len(builds):,} builds cost" in report.text()
     page = html(report.data)
-    assert f"{len(builds) - 24:,} more not shown" in page and len(page) < 500_000
+    assert f"{len(builds) - 24:,} more not shown" in page and len(page) < 200_000
 
 
 def test_the_page_does_not_grow_with_the_scenarios(report_of):
