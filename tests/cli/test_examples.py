@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from harness import store_run
 from planning import CASES, near, solve, solve_grid
 
 from capwright.examples import example_folders
@@ -68,11 +69,8 @@ def test_each_axis_of_tire_maker_moves_the_plan():
         assert np.abs(ordered_so_far(moved) - ordered_so_far(plans[0])).max() > 10, change
 
 
-def test_the_manuals_queries_find_rows(capwright, tmp_path):
-    capwright("init", tmp_path / "demo")
-    grid = tmp_path / "grid.toml"
-    grid.write_text("[sweep]\ntax_rate = [0.4]\n[scenarios.surge]\ndemand_scale = 1.2\n")
-    capwright("run", tmp_path / "demo", "--grid", grid, "--workers", 1)
+def test_the_manuals_queries_find_rows(capwright, warehouse):
+    store_run(example_folders()["tire-maker"], warehouse)
     manual = (DOCS / "warehouse.md").read_text(encoding="utf-8")
     queries = re.findall(r"```sql\n(.*?)```", manual, re.DOTALL)
     assert queries

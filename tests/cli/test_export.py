@@ -5,7 +5,7 @@ import json
 import highspy
 import pytest
 import swiglpk as glpk
-from harness import PUMP_WORTH, write_pump_case
+from harness import PUMP_WORTH, store_run, write_pump_case
 from planning import CASES
 
 # The relaxation would spread the fixed cost thinly, so a reader that missed `built` would differ.
@@ -80,8 +80,8 @@ def test_odd_ids_keep_apart_and_a_slack_supplier_is_there(capwright, tmp_path, f
     assert sum(name.startswith("made(") for name in values) == 3 * (1 + len(ids))
 
 
-def test_a_stored_run_gives_its_programs_curves_and_case(capwright, pump, tmp_path):
-    capwright("run", pump)
+def test_a_stored_run_gives_its_programs_curves_and_case(capwright, pump, warehouse, tmp_path):
+    store_run(pump, warehouse)
     query = "SELECT objective_value FROM latest.scenarios ORDER BY scenario_id"
     stored = [row["objective_value"] for row in capwright("query", query, "--format", "json").json]
     (pump / "items.csv").unlink()
