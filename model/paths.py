@@ -106,6 +106,9 @@ def _scheduled(inputs: Inputs, parameter: str, holders: Ints, path: Floats) -> F
     rows = structure.scheduled(parameter)
     if not len(rows):
         return path
+    distinct, first, again = np.unique(holders, return_index=True, return_inverse=True)
+    if len(distinct) < len(holders):
+        return _scheduled(inputs, parameter, distinct, path[:, first])[:, again]
     owner = structure.items("schedules")[rows]
     place = positions(owner, holders, len(structure.holder_names))
     rows, owner, place = (each[place >= 0] for each in (rows, owner, place))

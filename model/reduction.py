@@ -7,6 +7,7 @@ relaxation of it. It is then the optimum, with the same duals.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -21,7 +22,7 @@ from .formulation.backorders import WAITING
 from .formulation.demand import MADE, NEED, SERVED
 from .formulation.substitution import SWAP
 from .inputs import Inputs
-from .solver.engine import Engine
+from .solver.engine import Engine, SolverFailed
 from .solver.program import Plans, Program
 from .solver.scaling import Scaled
 
@@ -127,7 +128,8 @@ class Reduction:
             return None, [scaled.plans(inputs.subset(solved), values)] if solved else []
 
         if (self.limited & ~self.kept).any():
-            self.settle(attempt)
+            with suppress(SolverFailed):  # the solve that counts deals with it
+                self.settle(attempt)
 
     def keep(self, items: Ints) -> None:
         kept = self.kept.copy()

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .facts import Facts, before, delayed, product, summed
-from .reading import Stored
+from .reading import Rows, Stored
 from .verdict import Verdict, size_of
 
 
@@ -16,6 +16,7 @@ class Flows:
 
     need: Floats
     used: Floats  # by the firm
+    swapped_out: Floats  # the most in a period; what is left is only as exact as this is
     waits: Ints  # the items that have backorders
     waiting: Floats  # by those
 
@@ -52,7 +53,7 @@ def check_flows(facts: Facts, stored: Stored, verdict: Verdict) -> Flows:
     arcs, arc = np.unique(tree.replaced[rows], return_inverse=True)
     whole = driver[tree.items("bom", "parent")[arcs]]
     verdict.at_most("substitute_total", ("bom", arcs), summed(swapped, arc, len(arcs)), whole)
-    return Flows(need, used, waits, waiting)
+    return Flows(need, used, summed(size_of(saved), component, size), waits, waiting)
 
 
 def _check_waits(
@@ -76,7 +77,21 @@ def _served(facts: Facts, stored: Stored, verdict: Verdict) -> tuple[Ints, Float
     verdict.at_most("min_fill_rate", about, least, served, size_of(demand))
     verdict.equal("demand", about, rows["demand"], demand * rows.is_listed)
     verdict.equal("lost", about, rows["lost"], (demand - served) * rows.is_listed, size_of(demand))
+    _check_fill_rate(facts, stored, verdict, rows)
     return items, served
+
+
+def _check_fill_rate(facts: Facts, stored: Stored, verdict: Verdict, rows: Rows) -> None:
+    def kept_share(gone: Floats, whole: Floats) -> Floats:
+        gone, whole = (each.sum(axis=(0, 2), keepdims=True) for each in (gone, whole))
+        return 1 - np.where(whole > 0, gone / whole, 0.0)
+
+    counts = rows["reaches_firm"]
+    rate = kept_share(rows["lost"] * counts, rows["demand"] * counts)
+    if facts.settings.plan.rivals_cover:
+        sold, ceded = (stored.of_firm_items(column) for column in ("sold", "ceded"))
+        rate = rate * kept_share(ceded, sold + ceded)
+    verdict.equal("fill_rate", None, stored.scenario["fill_rate"][:, :, :1], rate, 1)
 
 
 def _explode(

@@ -44,7 +44,7 @@ def _check_listed(
         rows[name][chosen] for name in ("made", "sold", "used", "stock", "scrapped")
     )
     need, opening = flows.need[items], facts.column("items", "initial_inventory")[items]
-    scale = size_of(made, stock, need, opening)
+    scale = size_of(made, stock, need, opening, flows.swapped_out[items])
     verdict.equal("rows", about, rows.times_listed[chosen], 1.0 * alive)
     verdict.at_most("negative", about, -np.minimum(made, scrapped), 0, scale)
     verdict.equal("used", about, used, flows.used[items] * alive, scale)

@@ -56,8 +56,7 @@ def declare(f: Formulation) -> None:
 
         f.add(("caught_up", item), caught_up)
         f.constrain(MAX_WAIT, subject, periods, overdue, upper=0)
-        if wait > 1:
-            f.constrain(DELIVERY, subject, periods, lambda t: ordered(t) + caught_up(t), lower=0)
+        f.constrain(DELIVERY, subject, periods, lambda t: ordered(t) + caught_up(t), lower=0)
         f.add("backorder_cost", lambda t: cost[n, t] * waiting[t])
         f.prefer_less(waiting, lambda _: 1)
         if subject.is_firm:

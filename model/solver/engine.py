@@ -19,6 +19,8 @@ Status = Literal["optimal", "feasible", "infeasible", "unbounded", "failed"]
 _STATUS = highspy.HighsModelStatus
 # Past this many changed entries, handing over the whole matrix is the quicker.
 _MOST_SINGLE_CHANGES = 120
+# Columns a row. With thousands of end products, presolve takes gigabytes and saves nothing.
+_WIDE = 10
 _NOTHING = np.zeros(0)
 # With a plan in hand and few builds to choose, plain branching ends sooner than clever searching.
 _FEW_BINARIES = 300
@@ -188,6 +190,8 @@ def new_highs() -> highspy.Highs:
 def pass_program(highs: highspy.Highs, program: LinearProgram, binary: Ints | None = None) -> None:
     pattern = program.pattern
     width = pattern.column_count
+    if width > _WIDE * pattern.row_count:
+        highs.setOptionValue("presolve", "off")
     integrality = np.zeros(width, dtype=np.int32)
     if binary is not None:
         integrality[binary] = 1

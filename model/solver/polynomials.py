@@ -9,7 +9,12 @@ from typing import Any
 import numpy as np
 from pyomo.core.base.param import ParamData
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import NegationExpression, ProductExpression, SumExpression
+from pyomo.core.expr import (
+    MonomialTermExpression,
+    NegationExpression,
+    ProductExpression,
+    SumExpression,
+)
 from pyomo.core.expr.numvalue import NumericConstant, native_numeric_types
 from scipy import sparse
 
@@ -69,7 +74,10 @@ class Terms:
     def add(
         self, target: int, node: Expression, weight: float = 1, slots: tuple[int, ...] = ()
     ) -> None:
-        if isinstance(node, VarData):
+        if type(node) in native_numeric_types:
+            if node:
+                self._terms.append((target, CONSTANT, weight * node, slots))
+        elif isinstance(node, VarData):
             self._terms.append((target, self._column_of[id(node)], weight, slots))
         elif not _has_variables(node):
             for factor, more in self._monomials(node):
@@ -81,7 +89,13 @@ class Terms:
                 self.add(target, rest, weight * factor, slots + more)
         elif isinstance(node, SumExpression):
             for term in node.args:
-                self.add(target, term, weight, slots)
+                # Nearly all the terms of a large tree are a plain number times a variable.
+                if type(term) is MonomialTermExpression and type(term.args[0]) is float:
+                    factor, variable = term.args
+                    column = self._column_of[id(variable)]
+                    self._terms.append((target, column, weight * factor, slots))
+                else:
+                    self.add(target, term, weight, slots)
         elif isinstance(node, NegationExpression):
             self.add(target, node.args[0], -weight, slots)
         else:
