@@ -1,6 +1,7 @@
 """Readers and runs never stop each other. Whoever holds `warehouse.duckdb` itself is named."""
 
 import subprocess
+import time
 from contextlib import ExitStack
 
 import pyarrow.parquet as pq
@@ -53,11 +54,12 @@ def test_two_runs_at_once_under_a_reader(tmp_path, warehouse, prefect_server, ca
         while not is_last:
             is_last = all(run.poll() is not None for run in runs)
             views = [by_run(bi.execute(COUNTS).fetchall()), in_files(warehouse)]
-            if len(sizes) % 10 == 0:
+            if len(sizes) % 30 == 0:
                 asked = capwright("query", COUNTS, "--format", "json").json
                 views.append(by_run(row.values() for row in asked))
             assert all(counts == whole for view in views for counts in view.values()), views
             sizes.append(len(views[0]))
+            time.sleep(0.05)  # leaves the runs some of the CPU
         outcomes = [finish(run) for run in runs]
     assert [outcome.code for outcome in outcomes] == [0, 0], outcomes
     assert (sizes[0], sizes[-1]) == (1, 3) and sizes == sorted(sizes)

@@ -27,7 +27,7 @@ def test_scheduled_runs_fire_and_read_their_sources_again(
         log.open("w") as out,
         command(
             *words,
-            env={"PREFECT_RUNNER_POLL_FREQUENCY": "1"},
+            env={"PREFECT_RUNNER_POLL_FREQUENCY": "3"},
             cwd=tmp_path,
             stdout=out,
             stderr=out,
