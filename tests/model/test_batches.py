@@ -11,6 +11,7 @@ from capwright.model.solve import failed_batch
 
 from .claims import assert_duals_hold, assert_same_optimum
 from .trees import random_case, seeds
+from .typed import typed_case
 
 PUMPS = {
     "items": """item,firm,capacity,price,unit_cost,holding_cost
@@ -110,7 +111,7 @@ def test_a_shuffled_batch_of_a_random_tree_equals_fresh_solves(seed):
     given = random_case(7000 + seed, lumpy=seed % 3 == 2, extended=seed % 2 == 1)
     for row in given["expansions"]:
         row["min_size"] = row.get("min_size") and min(row["min_size"], 200)
-    case, scenarios = make_case(**given), numeric_scenarios(given, random.Random(seed))
+    case, scenarios = typed_case(given), numeric_scenarios(given, random.Random(seed))
     for overrides, plan in zip(scenarios, solve_together(case, scenarios), strict=True):
         fresh = solve(case, overrides)
         assert plan.status == fresh.status != "failed", (overrides, plan.messages, fresh.messages)
@@ -120,9 +121,9 @@ def test_a_shuffled_batch_of_a_random_tree_equals_fresh_solves(seed):
 @seeds(2)
 def test_the_last_of_a_batch_has_true_duals_and_ranges(seed):
     given = random_case(8000 + seed, extended=seed % 2 == 1)
-    case, changes = make_case(**given), {"tax_rate": 0.31, "demand_scale": 1.15, "marr": 0.17}
+    case, changes = typed_case(given), {"tax_rate": 0.31, "demand_scale": 1.15, "marr": 0.17}
     last = solve_together(case, [*numeric_scenarios(given, random.Random(seed))[:3], changes])[-1]
-    as_written = make_case(**given | changes)
+    as_written = typed_case(given | changes)
     assert_same_optimum(as_written, last)
     if last.status == "optimal":
         assert_duals_hold(as_written, last)

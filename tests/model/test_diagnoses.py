@@ -8,6 +8,7 @@ from planning import make_case, near, solve, solve_together
 from .claims import KEYS
 from .reference import Reference
 from .trees import random_case, seeds
+from .typed import typed_case
 
 
 def remedies(plan):
@@ -140,7 +141,7 @@ def test_borrowing_without_end_is_named(tires):
 
 @seeds(6)
 def test_a_remedy_gives_a_plan_and_less_of_it_does_not(seed):
-    case = make_case(**random_case(3000 + seed, lumpy=seed % 3 == 2, min_fill_rate=0.97))
+    case = typed_case(random_case(3000 + seed, lumpy=seed % 3 == 2, min_fill_rate=0.97))
     plan, reference = solve(case), Reference(case)
     assert plan.status == ("infeasible" if reference.best() == -math.inf else "optimal")
     for remedy in plan.diagnoses.partition_by("remedy"):

@@ -5,9 +5,10 @@ import math
 import random
 
 import polars as pl
-from planning import make_case, near, solve
+from planning import near, solve
 
 from .trees import random_case, seeds
+from .typed import typed_case
 
 NAMING = {"item", "parent", "component", "substitute", "resource", "from_item", "to_item"}
 PER_UNIT = {"price", "unit_cost", "holding_cost", "cost_per_unit", "wage", "hire_cost"}
@@ -49,11 +50,11 @@ def firms_builds(plan):
 @seeds(3)
 def test_the_order_of_rows_changes_nothing(seed):
     given = case_for(seed)
-    plan = solve(make_case(**given))
+    plan = solve(typed_case(given))
     for rows in tables_of(given):
         random.Random(seed).shuffle(rows)
     given["demand"] = dict(reversed(given["demand"].items()))
-    shuffled = solve(make_case(**given))
+    shuffled = solve(typed_case(given))
     for table in plan.results:
         first, second = (
             getattr(p, table).drop("solve_seconds", strict=False) for p in (plan, shuffled)
@@ -64,7 +65,7 @@ def test_the_order_of_rows_changes_nothing(seed):
 @seeds(3)
 def test_names_change_nothing(seed):
     given = case_for(seed)
-    plan = solve(make_case(**given))
+    plan = solve(typed_case(given))
     old = sorted(
         {row[name] for rows in tables_of(given) for row in rows for name in NAMING & row.keys()}
     )
@@ -72,7 +73,7 @@ def test_names_change_nothing(seed):
     for row in (row for rows in tables_of(given) for row in rows):
         row |= {name: new[row[name]] for name in NAMING & row.keys()}
     given["demand"] = {new[item]: path for item, path in given["demand"].items()}
-    renamed = solve(make_case(**given))
+    renamed = solve(typed_case(given))
     assert (renamed.status, renamed["objective_value"]) == (
         plan.status,
         near(plan["objective_value"]),
@@ -84,12 +85,12 @@ def test_names_change_nothing(seed):
 @seeds(3)
 def test_money_or_quantities_a_thousand_times_larger_give_the_same_plan(seed):
     given = case_for(seed)
-    plan = solve(make_case(**given))
+    plan = solve(typed_case(given))
     in_cents = multiplied(given, PER_UNIT | TOTALS, 1000)
     in_grams = multiplied(given, QUANTITIES | TOTALS, 1000)
     in_grams["demand_scale"] = 1000 * given.get("demand_scale", 1)
     for larger, units in ((in_cents, 1), (in_grams, 1000)):
-        scaled = solve(make_case(**larger))
+        scaled = solve(typed_case(larger))
         assert scaled.status == plan.status
         if plan.status == "optimal":
             assert scaled.value == near(1000 * plan.value)
@@ -102,7 +103,7 @@ def test_money_or_quantities_a_thousand_times_larger_give_the_same_plan(seed):
 @seeds(3)
 def test_relaxing_limits_one_after_another_never_lowers_the_objective(seed):
     given = random_case(6000 + seed, lumpy=seed % 3 == 2)
-    case, chosen = make_case(**given), random.Random(seed).choice
+    case, chosen = typed_case(given), random.Random(seed).choice
     looser = [
         {"min_fill_rate": 0, "demand_scale": 1.2 * given.get("demand_scale", 1)},
         {f"capacity_scale[{chosen(given['items'])['item']}]": 1.3, "capacity_scale": 1.1},

@@ -12,6 +12,7 @@ from planning import make_case, near, solve, solve_together
 
 from .claims import assert_same_optimum
 from .trees import random_case, seeds
+from .typed import typed_case
 
 UNHINDERED = 200 * 20
 RULES = {
@@ -194,7 +195,7 @@ def test_a_delay_is_not_a_lead_time_to_round(tree):
 
 @seeds(6)
 def test_a_plan_that_breaks_nothing_is_a_plan_of_the_full_model(seed):
-    case = make_case(**random_case(4000 + seed, lumpy=seed % 3 == 2))
+    case = typed_case(random_case(4000 + seed, lumpy=seed % 3 == 2))
     full = solve(case)
     assert_same_optimum(case, full)
     rules = list(RULES.items())
