@@ -58,7 +58,7 @@ class FirmTable:
     def _rows_of(self, owner: str, known: Collection[str], workings: Workings) -> pl.Series:
         if self.owners.has_nulls():  # there is no such column
             return self.owners.is_null()
-        written = self.owners.unique().sort().to_list()
+        written: list[str] = self.owners.unique().sort().to_list()
         alike = [text for text in written if text not in (owner, *known) and _alike(text, owner)]
         if owner not in written and len(alike) == 1 and _number(owner) is not None:
             workings.warn(f'Read "{alike[0]}" in {self.block.name} as "{owner}".', KEEP_AS_TEXT)
