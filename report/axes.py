@@ -7,7 +7,6 @@ import polars as pl
 from ..schemas.report import Axis, Point, ReportData
 from ..schemas.runs import HAS_PLAN
 from ..schemas.settings import SECTION_OF
-from ..schemas.wording import count
 from .blocks import Block, Figure, Listing, Panel, Section, section
 from .charts import Series, path_of, timeline
 from .drawing import HALF, MOST_LINES, line_key
@@ -158,12 +157,11 @@ def _switches(data: ReportData, words: Words, axis: Axis) -> str:
             else f"{row['changed']:,} times in {row['pairs']:,}"
         )
         steps.append(f"from {ends}" + f" ({times})" * (row["pairs"] > 1))
-    if (rest := rows[0]["steps"] - len(rows)) > 0:
-        steps.append(f"at {count(rest, 'other step')}")
+    among = f"at {rows[0]['steps']:,} steps, such as " * (rows[0]["steps"] > len(rows))
     whole = "Across the grid, the" if any(row["pairs"] > 1 for row in rows) else "The"
-    kinds = {change for row in rows for change in row["changes"]}
-    what = listed((said for kind, said in _CHANGES.items() if kind in kinds), 4)
-    return f"{whole} plan changes in going {', and '.join(steps)}. The change is in {what}."
+
+    what = listed((said for kind, said in _CHANGES.items() if kind in rows[0]["changes"]), 4)
+    return f"{whole} plan changes {among}when this goes {' and '.join(steps)}. The change is in {what}."
 
 
 def _spelled(words: Words, axis: Axis, text: str) -> str:

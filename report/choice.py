@@ -46,6 +46,12 @@ def name_of(plan: Row) -> str:
     return f"{'the ' * (plan['kind'] != 'group')}{plan['plan_name']}"
 
 
+def decided_later(words: Words, adapts_from: int | None) -> str:
+    """When a plan's builds begin to follow the scenario, if they ever do."""
+    is_in_time = adapts_from is not None and adapts_from <= words.calendar.horizon
+    return words.when(adapts_from or 0) if is_in_time else ""
+
+
 def percent(rate: float) -> str:
     return f"{100 * rate:z,.1f}%".replace("-", "\N{MINUS SIGN}")
 
@@ -213,7 +219,7 @@ def _chances(data: ReportData) -> str:
     """Mirrors `ScenarioSet.weights`."""
     tables = data.case.scenario_tables
     if any("weight" in scenario for scenario in tables.get("scenarios", {}).values()):
-        return "Chances are the weights that the case gives."
+        return "Chances are the case's weights; a scenario without one has no chance."
     which = (
         "sample" if tables.get("sample") else "scenario of the grid" if tables.get("grid") else ""
     )
@@ -235,6 +241,6 @@ def _described(data: ReportData, words: Words, plan: Row) -> str:
     if len(options) > _OPTIONS_SAID:
         said.append(f"and {count(len(options) - _OPTIONS_SAID, 'more option')}")
     text = "\n".join(said) or "nothing"
-    if plan["adapts_from"] is not None and plan["adapts_from"] <= words.calendar.horizon:
-        text += f"\nfrom {words.when(plan['adapts_from'])}, whatever suits the scenario"
+    if later := decided_later(words, plan["adapts_from"]):
+        text += f"\nfrom {later}, whatever suits the scenario"
     return text

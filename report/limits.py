@@ -39,13 +39,25 @@ def worst(data: ReportData, words: Words) -> str:
     others = [
         r for r in ranked if r["constraint_name"] not in _CAPACITIES or r["item"] not in can_grow
     ]
-    if not others:
+    first = next((row for row in others if _easing_pays(data, row)), None)
+    if first is None:
         return ""
-    first = others[0]
     opening = "The" if first is ranked[0] else "Besides the capacity that the plan chooses, the"
     return (
         f"{opening} limit most worth easing is “{limit(first)}”. It binds {_binds(words, first)}."
     )
+
+
+def _path(data: ReportData, row: Row) -> pl.DataFrame:
+    same = (pl.col(name).eq_missing(row[name]) for name in _KEY)
+    return data.tables["duals"].filter(same).sort("period")
+
+
+def _easing_pays(data: ReportData, row: Row) -> bool:
+    """At a corner, a dual may hold only for tightening the limit, and easing it may add nothing."""
+    dual = pl.col("dual")
+    room = pl.when(dual > 0).then("allowable_increase").otherwise("allowable_decrease")
+    return not _path(data, row).filter(dual != 0, room.fill_null(1) > 0).is_empty()
 
 
 def bottlenecks(data: ReportData, words: Words) -> Section:
@@ -53,7 +65,7 @@ def bottlenecks(data: ReportData, words: Words) -> Section:
     here = {_key(row) for row in ranked}
     elsewhere = [row for row in data.binding if _key(row) not in here and _is_a_limit(row)]
     elsewhere = elsewhere[:_ELSEWHERE_SHOWN]
-    said = "A limit binds when the plan would be worth more without it."
+    said = "A limit binds when the plan uses all of it, and would lose by having less."
     blocks: list[Block | None] = [
         said if ranked else "No limit holds this plan back.",
         _limits(data, words, ranked, elsewhere),
@@ -78,7 +90,7 @@ def _limits(data: ReportData, words: Words, ranked: list[Row], elsewhere: list[R
     ]
     rows += [[limit(row), "not here", dash, dash, dash] for row in elsewhere]
     periods = f">{words.period.capitalize()}s"
-    headers = ["Limit", "First binds", periods, ">Easing it 1% adds", ">One unit adds"]
+    headers = ["Limit", "First binds", periods, ">Easing it 1% adds up to", ">One unit adds up to"]
     if (scenarios := data.spread.scenarios) > 1:
         headers.append(">Binds in scenarios")
         often = {_key(row): row["scenarios"] for row in data.binding}
@@ -152,12 +164,11 @@ def duals(data: ReportData, words: Words) -> Section:
     dated = [row for row in _ranked(data) if row["period"] is not None]
     chosen = [*markets[:1], *dated[:1], *markets[1:2], *dated[1:]]
     chosen = chosen[: _PRICED_SHOWN if len(markets) > 1 else 2]
-    paths = [
-        table.filter(pl.col(name).eq_missing(row[name]) for name in _KEY).sort("period")
-        for row in chosen
-    ]
+
     horizon = data.shown["horizon"]
-    panels = [_priced(words, rows, measure, horizon) for rows in paths]
+    panels = [
+        _priced(words, rows, measure, horizon) for rows in (_path(data, row) for row in chosen)
+    ]
     blocks: list[Block] = []
     for pair in (panels[n : n + 2] for n in range(0, len(panels), 2)):
         blocks.append(Panel([part for parts in zip(*pair, strict=True) for part in parts]))
@@ -184,10 +195,11 @@ def duals(data: ReportData, words: Words) -> Section:
     return section("Worth of a unit more", "What a unit more is worth", [said, *blocks])
 
 
-def _range(row: Row) -> tuple[float | None, float | None]:
+def _range(row: Row) -> tuple[float, float | None]:
+    """No limit can be set below zero."""
     fall, rise = row["allowable_decrease"], row["allowable_increase"]
     return (
-        None if fall is None else row["rhs"] - fall,
+        0 if fall is None else max(0, row["rhs"] - fall),
         None if rise is None else row["rhs"] + rise,
     )
 
@@ -223,7 +235,7 @@ def _priced(words: Words, rows: pl.DataFrame, measure: str, horizon: int) -> tup
     headers = (
         words.period.capitalize(),
         f">{_VALUES.get(kind, 'Limit')}",
-        ">A unit adds",
+        ">Worth of a unit",
         ">Holds from",
         ">up to",
     )

@@ -46,7 +46,8 @@ def capacity(data: ReportData, words: Words) -> Section:
 def _item(words: Words, name: str, rows: pl.DataFrame, width: int) -> Figure:
     series = [
         Series(Key("Production", PALE_BLUE, (), weight=7), path_of(rows, "made"), "steps"),
-        Series(_DEMAND, path_of(rows, "wanted")),
+        # Between few periods, a sloping line would seem to run above a capacity that it meets.
+        Series(_DEMAND, path_of(rows, "wanted"), "line" if len(rows) > 12 else "steps"),
     ]
     if rows["capacity"].count():
         series.insert(1, Series(_CAPACITY, path_of(rows, "capacity"), "steps"))

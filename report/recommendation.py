@@ -29,11 +29,9 @@ def recommendation(data: ReportData, words: Words) -> Section:
 
 
 def _headline(builds: pl.DataFrame, words: Words, adapts_from: int | None) -> str:
+    later = choice.decided_later(words, adapts_from)
     if builds.is_empty():
-        later = adapts_from is not None and adapts_from <= words.calendar.horizon
-        return (
-            f"Start no build before {words.when(adapts_from or 0)}." if later else "Build nothing."
-        )
+        return f"Start no build before {later}, and decide then." if later else "Build nothing."
     resources, first = builds["resource"].unique(maintain_order=True), builds["period"][0]
     if len(resources) == 1:
         added = f"{figure(sum(builds['size']))} {words.flow(resources[0])}"
@@ -41,16 +39,17 @@ def _headline(builds: pl.DataFrame, words: Words, adapts_from: int | None) -> st
     else:
         what = f"Add capacity for {listed(resources)}"
     steps = builds["period"].n_unique()
-    return f"{what}{f' in {steps} steps' * (steps > 1)}, starting in {words.when(first)}."
+    said = f"{what}{f' in {steps} steps' * (steps > 1)}, starting in {words.when(first)}."
+    return f"{said} Decide on more in {later}." if later else said
 
 
-def _first_step(builds: pl.DataFrame, words: Words) -> str:
+def _first_step(builds: pl.DataFrame, words: Words, is_all: bool = True) -> str:
     first = builds.filter(period=builds["period"][0])
     said = listed(
         f"{figure(size)} {words.flow(resource)} for {clip(resource)} ({clip(option)})"
         for resource, option, size in first.select("resource", "option", "size").iter_rows()
     )
-    subject = "The plan" if len(first) == len(builds) else "The first step"
+    subject = "The plan" if len(first) == len(builds) and is_all else "The first step"
     return f"{subject} starts in {words.when(first['period'][0])} and adds {said}."
 
 
@@ -124,10 +123,9 @@ def _across(data: ReportData, words: Words) -> str:
 
 def _chosen(data: ReportData, words: Words, plan: Row, builds: pl.DataFrame) -> Iterator[Block]:
     """What `plan` builds, and why it is the one to take when the scenario is not known."""
-    said = [_first_step(builds, words)] if len(builds) else []
-    if plan["adapts_from"] is not None and plan["adapts_from"] <= words.calendar.horizon:
-        later = words.when(plan["adapts_from"])
-        said.append(f"Builds from {later} on can wait until it is clear which scenario holds.")
+    said = [_first_step(builds, words, plan["adapts_from"] is None)] if len(builds) else []
+    if later := choice.decided_later(words, plan["adapts_from"]):
+        said.append(f"Later builds wait until {later}, when the scenario is taken to be known.")
     yield " ".join(said)
     if plan["scenario_id"] != 0 and (builds["period"].n_unique() > 1 or len(builds) > 3):
         yield build_table(words, builds, "plan_builds")
@@ -139,10 +137,13 @@ def _reasons(data: ReportData, words: Words, plan: Row) -> Iterator[str]:
     assert decision is not None
     score, name = scores[plan["plan_id"]], choice.name_of(plan)
     scenarios = count(decision["scenarios"], "scenario")
+    weighted = count(data.choice.weighted, "scenario")
+    if data.choice.weighted < decision["scenarios"]:
+        weighted = f"the {count(data.choice.weighted, 'weighted scenario')}"
     holding = sum(each["expected_worth"] is not None for each in scores.values())
     if plan["kind"] == "stochastic":
         care = ", with extra weight on the worst" * bool(decision["cvar_weight"])
-        yield f"This is {name}, chosen over {scenarios} together{care}."
+        yield f"This is {name}, judged over {weighted}{care}."
     else:
         tried = f"Of {count(len(scores), 'plan')} tried in {scenarios}"
         if failing := len(scores) - holding:
@@ -150,19 +151,26 @@ def _reasons(data: ReportData, words: Words, plan: Row) -> Iterator[str]:
             yield f"{tried}, {failing} cannot always be carried out. This ({name}) {verdict}."
         else:
             yield f"{tried}, this ({name}) does best on average."
-    yield f"Its expected {MEASURES[decision['measure']]} is {words.money(score['expected_worth'])}."
+    opening = "Its"
+    if choice.decided_later(words, plan["adapts_from"]):
+        outlay = words.money(score["expected_outlay"])
+        opening = f"Counting the later builds, its expected outlay is {outlay} and its"
+    elif data.choice.weighted < decision["scenarios"]:
+        opening = f"Over {weighted}, its"
+    worth = words.money(score["expected_worth"])
+    yield f"{opening} expected {MEASURES[decision['measure']]} is {worth}."
     if (gain := score["expected_gain"]) is not None and figure(gain) != "0":
         than = f"{words.money(abs(gain))} {'more' if gain > 0 else 'less'}"
         yield f"That is {than} than building nothing{_returns(score)}."
     worst = score["worst_regret"]
     if worst is not None and figure(worst) != "0":
-        yield f"At worst it falls {words.money(worst)} short of what hindsight would choose."
+        yield f"In no scenario is it more than {words.money(worst)} behind the best plan for that one."
     if safest := choice.plan_by_id(data, decision["least_regret_plan_id"]):
         least = scores[safest["plan_id"]]["worst_regret"]
         if worst is None or (least < worst and figure(least) != figure(worst)):
             yield (
-                f"A more cautious choice is {choice.name_of(safest)}, which never falls more than "
-                f"{words.money(least)} short."
+                f"A more cautious choice is {choice.name_of(safest)}, which is never more than "
+                f"{words.money(least)} behind."
             )
 
 

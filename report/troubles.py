@@ -31,9 +31,7 @@ def of_base(data: ReportData, words: Words) -> tuple[str, list[Block]]:
     for position, remedy in enumerate(remedies):
         heading = "The cause"
         if data.base["status"] == "infeasible":
-            heading = (
-                "Or make up for these" if position else "To get a plan, make up for all of these"
-            )
+            heading = "Or these instead" if position else "There is a plan if these gaps are closed"
         messages = [(clip(message, 300),) for message in remedy["message"].head(_MESSAGES_SHOWN)]
         blocks.append(
             Listing("", (heading,), messages, left_out(len(remedy), len(messages), "diagnoses"))

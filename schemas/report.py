@@ -67,6 +67,7 @@ class Choice:
     """The tables of `schemas.decisions`, cut to the plans that are shown."""
 
     group_count: int
+    weighted: int  # how many scenarios have a plan, and a chance above zero
     plans: list[Row]  # the likeliest groups, and every plan scored
     builds: pl.DataFrame
     switches: list[Row]  # by axis and step, with `changed`: how many pairs change there

@@ -10,6 +10,7 @@ from ..schemas.case import Case
 from ..schemas.overrides import resolve
 from ..schemas.report import Axis, Point, Row, SampledInput
 from ..schemas.scenarios import Overrides
+from ..schemas.settings import SECTION_OF, SECTIONS
 from .connection import Connection
 
 _AXES_DRAWN = 6
@@ -111,6 +112,8 @@ def _distances(case: Case, points: list[Overrides]) -> list[float]:
     def distance(old: Any, new: Any) -> float:
         if old == (tuple(new) if isinstance(new, list) else new):
             return 0
+        if old == math.inf and isinstance(new, int | float):
+            return 1 / (2 + math.log1p(new))
         if all(isinstance(each, int | float) and math.isfinite(each) for each in (old, new)):
             return float(abs(new - old) / max(abs(new), abs(old)))
         return 1
@@ -125,11 +128,16 @@ def _as_written(case: Case, name: str) -> Any:
     """The value that overrides nothing, or None if there is none."""
     target = resolve(name, case.tables)
     if target is None:
-        return case.settings[name]
+        doc = SECTIONS[SECTION_OF[name]].model_fields[name].description or ""
+        return (
+            math.inf if case.settings[name] is None and "unlimited" in doc else case.settings[name]
+        )
     if target.multiplies:
         return 1
     rows = case.tables[target.table].filter(pl.Series(target.rows))
     values = rows[target.column.name].unique()
+    if target.column.unlimited:
+        values = values.cast(pl.Float64).fill_null(math.inf)
     scheduled = case.tables["schedules"].filter(parameter=target.column.name)["item"]
     is_scheduled = target.table == "items" and bool(set(scheduled) & set(rows["item"]))
     return values[0] if len(values) == 1 and not is_scheduled else None

@@ -81,11 +81,16 @@ WHERE (kind = 'group' AND plan_id <= $shown)
     OR plan_id IN (SELECT plan_id FROM outcomes WHERE scenario_id = 0)
 ORDER BY plan_id"""
 
-_SWITCHES = """SELECT section, axis, step, from_value, to_value, max(pairs) AS pairs,
-    count(*) AS changed, list(DISTINCT change ORDER BY change) AS changes,
-    count(*) OVER (PARTITION BY section, axis) AS steps
-FROM results.plan_switches GROUP BY section, axis, step, from_value, to_value
-QUALIFY row_number() OVER (PARTITION BY section, axis ORDER BY count(*) DESC, step) <= 4
+_SWITCHES = """
+WITH axes AS (
+    SELECT section, axis, count(DISTINCT step) AS steps, list(DISTINCT change) AS changes
+    FROM results.plan_switches GROUP BY ALL
+), steps AS (
+    SELECT section, axis, step, from_value, to_value, max(pairs) AS pairs, count(*) AS changed
+    FROM results.plan_switches GROUP BY ALL
+)
+FROM steps JOIN axes USING (section, axis)
+QUALIFY row_number() OVER (PARTITION BY section, axis ORDER BY changed DESC, step) <= 2
 ORDER BY section, axis, step"""
 
 
@@ -147,7 +152,9 @@ def _choice(db: Connection) -> Choice:
     plans = records(db, _PLANS, shown=_GROUPS_SHOWN)
     builds = "FROM results.plan_builds WHERE plan_id IN (SELECT unnest(?::BIGINT[]))"
     groups = "SELECT count(*) FROM results.plans WHERE kind = 'group'"
+    weighted = "SELECT count(plan_id) FROM results.scenario_plans WHERE weight > 0"
     return Choice(
+        weighted=db.execute(weighted).fetchall()[0][0],
         group_count=db.execute(groups).fetchall()[0][0],
         plans=plans,
         builds=db.sql(builds, params=[[plan["plan_id"] for plan in plans]]).pl(),

@@ -71,7 +71,7 @@ def test_plans_stand_side_by_side_along_each_axis(grid):
         ("90", "none", "0", "6,018", "76.9%"),
         ("15", "2028", "900", f"{PUMP_WORTH:,.0f}", "100%"),
     ]
-    assert "in going from 15 to 90 (always)" in grid.text("Scenarios")
+    assert "the plan changes when this goes from 15 to 90 (always)" in grid.text("Scenarios")
 
 
 def test_stock_is_drawn_along_the_holding_cost(grid):
@@ -90,7 +90,7 @@ def test_duals_come_with_their_ranges(grid):
         rise, fall = row["allowable_increase"], row["allowable_decrease"]
         assert cells[0].startswith(str(2027 + row["period"]))
         assert [float(cell.replace(",", "")) for cell in cells[1:]] == pytest.approx(
-            [row["rhs"], row["dual"], row["rhs"] - fall, row["rhs"] + rise], abs=0.01
+            [row["rhs"], row["dual"], max(0, row["rhs"] - fall), row["rhs"] + rise], abs=0.01
         )
 
 
@@ -100,6 +100,11 @@ def test_a_grid_off_the_case_as_written_says_what_it_is_measured_from(report_of)
     assert f"tax rate 10%), worth {start:,.0f}" in report.figure("What moves worth").note
     ((length, _),) = report.bars("What moves worth")["Tax rate"]
     assert length == pytest.approx(worth(report, "demand_scale=0.9, tax_rate=0.4") - start)
+
+
+def test_an_unlimited_budget_is_nearest_to_the_largest_on_the_axis(report_of):
+    report = report_of("[grid]\ntotal_budget = [0, 300, 5000]\n")
+    assert "(total budget 5,000)" in report.figure("What moves worth").note
 
 
 def test_samples_are_summarised(report_of):

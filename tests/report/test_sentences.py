@@ -72,6 +72,13 @@ def test_a_supplier_that_runs_short_is_named_with_the_demand_lost(report_of):
     assert not {"Scenarios", "What moves worth", "Distinct plans"} & report.sections.keys()
 
 
+def test_a_limit_that_is_only_just_enough_is_not_called_worth_easing(report_of):
+    report = report_of(
+        demand=dict.fromkeys((2027, 2028, 2029), 100), expansions="resource,option,cost_per_unit\n"
+    )
+    assert "no way to add capacity" in report.text() and "easing" not in report.text()
+
+
 def test_building_nothing_and_debt(report_of):
     report = report_of(
         "initial_cash = -5000\nborrow_rate = 0.2\n",
@@ -113,7 +120,7 @@ def test_the_plan_with_the_best_expected_worth_is_recommended(report_of):
     assert report.headline.startswith("Raise pump capacity by 60 units")
     text = report.text()
     assert f"That is {0.75 * GAIN - 0.25 * OUTLAY:.1f} more than building nothing" in text
-    assert f"At worst it falls {OUTLAY:.0f} short" in text
+    assert f"In no scenario is it more than {OUTLAY:.0f} behind" in text
     assert "It is also the best plan for the case as written" in text
     assert [[length for length, _ in bars] for bars in report.bars("Regret").values()] == [
         pytest.approx([0.25 * OUTLAY, OUTLAY]),
@@ -125,8 +132,8 @@ def test_the_plan_with_the_best_expected_worth_is_recommended(report_of):
 def test_a_likely_slump_overrules_the_case_as_written(report_of):
     report = report_of(FUTURES.format(1, 3))
     assert report.headline == "Build nothing."
-    assert f"At worst it falls {GAIN:.1f} short" in report.text()
-    assert f"which never falls more than {OUTLAY:.0f} short" in report.text()
+    assert f"In no scenario is it more than {GAIN:.1f} behind" in report.text()
+    assert f"which is never more than {OUTLAY:.0f} behind" in report.text()
     assert "were certain, the advice would be to raise pump capacity by 60" in report.text()
 
 
@@ -141,9 +148,13 @@ def test_a_plan_that_wins_only_because_the_others_break_a_limit_says_so(report_o
 def test_a_stochastic_plan_commits_to_its_first_stage_only(report_of):
     report = report_of(
         FUTURES.format(3, 1) + "stochastic = true\ncommit_through = 1\nnear_optimal = 0.01\n"
+        "[scenarios.unweighted]\ntax_rate = 0.2\n"
     )
-    assert report.headline == "Raise pump capacity by 30 units a year, starting in 2028."
-    assert "Builds from 2029 on can wait" in report.text()
+    assert report.headline == (
+        "Raise pump capacity by 30 units a year, starting in 2028. Decide on more in 2029."
+    )
+    assert f"Counting the later builds, its expected outlay is {450 + 0.75 * 450} " in report.text()
+    assert "judged over the 2 weighted scenarios" in report.text()
     assert f"in advance would add {0.25 * 450 / 1.1:.1f}," in report.text("Regret")
     stored = report.table("alternatives", scope="build").sort("period")
     sizes = [[float(end) for end in row[4].split(" to ")] for row in report.rows("Room to move")]
