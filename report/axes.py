@@ -161,7 +161,8 @@ def _switches(data: ReportData, words: Words, axis: Axis) -> str:
     whole = "Across the grid, the" if any(row["pairs"] > 1 for row in rows) else "The"
 
     what = listed((said for kind, said in _CHANGES.items() if kind in rows[0]["changes"]), 4)
-    return f"{whole} plan changes {among}when this goes {' and '.join(steps)}. The change is in {what}."
+    when = f"{among}when this goes {' and '.join(steps)}"
+    return f"{whole} plan changes {when}. The change is in {what}."
 
 
 def _spelled(words: Words, axis: Axis, text: str) -> str:

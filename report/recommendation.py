@@ -164,7 +164,7 @@ def _reasons(data: ReportData, words: Words, plan: Row) -> Iterator[str]:
         yield f"That is {than} than building nothing{_returns(score)}."
     worst = score["worst_regret"]
     if worst is not None and figure(worst) != "0":
-        yield f"In no scenario is it more than {words.money(worst)} behind the best plan for that one."
+        yield f"In no scenario is it more than {words.money(worst)} behind the best plan there."
     if safest := choice.plan_by_id(data, decision["least_regret_plan_id"]):
         least = scores[safest["plan_id"]]["worst_regret"]
         if worst is None or (least < worst and figure(least) != figure(worst)):

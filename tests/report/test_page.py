@@ -85,7 +85,7 @@ def test_every_chart_draws(opened, report, media):
     for chart in charts:
         assert chart["marks"] and chart["box"]["width"] > 250 and chart["box"]["height"] > 30
         assert chart["texts"] and not {"NaN", "undefined", "null"} & set(chart["texts"])
-    assert page.evaluate("document.body.scrollWidth <= document.documentElement.clientWidth")
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 def test_users_text_stays_text(opened):

@@ -61,9 +61,8 @@ def test_a_supplier_that_runs_short_is_named_with_the_demand_lost(report_of):
     report = report_of(items=ITEMS.format(240))
     assert "The limit most worth easing is “casting: capacity”" in report.text()
     assert f"serves {360 / 390:.1%} of its demand" in report.text()
-    assert [(row[0], row[1], row[3]) for row in report.rows("Bottlenecks", 1)] == [
-        ("pump", "30 pumps", "casting: capacity")
-    ]
+    cause = report.table("bottlenecks", kind="lost_demand")["item"].item()
+    assert report.rows("Bottlenecks", 1) == [("pump", "30 pumps", "2029", f"{cause}: capacity")]
     stored = report.table("bottlenecks", kind="limit", item="casting").row(0, named=True)
     (row,) = (row for row in report.rows("Bottlenecks") if row[0] == "casting: capacity")
     assert [float(cell) for cell in row[2:]] == pytest.approx(
