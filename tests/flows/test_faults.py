@@ -27,7 +27,7 @@ PHASES = {
     "solving": "draft-batch",
     "committing": "/warehouse.lock",
     "publishing": "visible_from",
-    None: "report.html",
+    None: "os.remove",
 }
 MOMENTS = [(phase, seed) for phase in PHASES if phase for seed in range(5)]
 IN_CI = [("solving", 0), ("committing", 0), ("publishing", 0)]
