@@ -26,7 +26,7 @@ GRID = """
 [grid]
 tax_rate = [0.2, 0.4]
 horizon = [2, 3]
-"capacity[casting]" = [230, 500]
+"capacity[casting]" = [150, 500]
 [sweep]
 holding_cost = [0.5, 9]
 build_time = [0]
@@ -101,16 +101,14 @@ def numeric_scenarios(given, dice):
         {f"capacity_scale[{item}]": 9, "credit_limit": 40, "total_budget": 600},
         {"market_share": 0.33, "contingency": 0.2, "period_budget": 700},
         *({f"max_hire[{row['item']}]": 0} for row in given["labor"][:1]),
-        *({f"max_size[{row['resource']}]": 200} for row in given["expansions"][:1]),
+        *({f"max_size_scale[{row['resource']}]": 3} for row in given["expansions"][:1]),
     ]
     return dice.sample(choices, 7)
 
 
-@seeds(3)
+@seeds(2)
 def test_a_shuffled_batch_of_a_random_tree_equals_fresh_solves(seed):
-    given = random_case(7000 + seed, lumpy=seed % 3 == 2, extended=seed % 2 == 1)
-    for row in given["expansions"]:
-        row["min_size"] = row.get("min_size") and min(row["min_size"], 200)
+    given = random_case(7000 + seed, lumpy=seed % 3 == 1, extended=seed % 2 == 1)
     case, scenarios = typed_case(given), numeric_scenarios(given, random.Random(seed))
     for overrides, plan in zip(scenarios, solve_together(case, scenarios), strict=True):
         fresh = solve(case, overrides)

@@ -119,24 +119,9 @@ def test_no_build_is_idle_even_if_it_is_free(option):
     assert solve(case, demand_scale=0.7).builds == {}
 
 
-def test_a_search_that_stops_early_is_feasible_and_says_how_far_off_it_may_be(monkeypatch):
-    """The clock is replaced by a limit of one plan found, which does not depend on the machine."""
-    import highspy
-
-    run, status = highspy.Highs.run, highspy.Highs.getModelStatus
-    ended = highspy.HighsModelStatus
-
-    def hurried(highs):
-        if highs.getOptionValue("time_limit")[1] <= 777:
-            highs.setOptionValue("mip_max_improving_sols", 1)
-        return run(highs)
-
-    def out_of_time(highs):
-        return ended.kTimeLimit if status(highs) == ended.kSolutionLimit else status(highs)
-
-    monkeypatch.setattr(highspy.Highs, "run", hurried)
-    monkeypatch.setattr(highspy.Highs, "getModelStatus", out_of_time)
-    plan = solve(known_case("lumpy"), time_limit=777)
+def test_a_search_that_stops_early_is_feasible_and_says_how_far_off_it_may_be():
+    """No machine gets anywhere in this limit, so the search keeps the plan it started from."""
+    plan = solve(known_case("lumpy"), time_limit=1e-9)
     assert plan.status == "feasible"
     assert plan["mip_gap"] > 0.0001
     assert plan.value <= 26509.35 <= plan.value * (1 + plan["mip_gap"])

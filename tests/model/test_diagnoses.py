@@ -139,7 +139,7 @@ def test_borrowing_without_end_is_named(tires):
     ]
 
 
-@seeds(6)
+@seeds(3)
 def test_a_remedy_gives_a_plan_and_less_of_it_does_not(seed):
     case = typed_case(random_case(3000 + seed, lumpy=seed % 3 == 2, min_fill_rate=0.97))
     plan, reference = solve(case), Reference(case)

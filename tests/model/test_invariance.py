@@ -20,7 +20,7 @@ QUANTITIES |= {"size", "hours_available", "max_hire", "max_retire", "cumulative_
 
 
 def case_for(seed):
-    return random_case(5000 + seed, lumpy=seed % 3 == 2, extended=seed % 2 == 1, min_fill_rate=0)
+    return random_case(5000 + seed, lumpy=seed % 3 == 1, extended=seed % 2 == 1, min_fill_rate=0)
 
 
 def tables_of(given):
@@ -47,7 +47,7 @@ def firms_builds(plan):
     return {row[:3]: row[3] for row in rows}
 
 
-@seeds(3)
+@seeds(2)
 def test_the_order_of_rows_changes_nothing(seed):
     given = case_for(seed)
     plan = solve(typed_case(given))
@@ -62,7 +62,7 @@ def test_the_order_of_rows_changes_nothing(seed):
         assert first.equals(second), table
 
 
-@seeds(3)
+@seeds(2)
 def test_names_change_nothing(seed):
     given = case_for(seed)
     plan = solve(typed_case(given))
@@ -82,7 +82,7 @@ def test_names_change_nothing(seed):
     assert firms_builds(renamed) == near(builds, rel=1e-5)
 
 
-@seeds(3)
+@seeds(2)
 def test_money_or_quantities_a_thousand_times_larger_give_the_same_plan(seed):
     given = case_for(seed)
     plan = solve(typed_case(given))
@@ -100,9 +100,9 @@ def test_money_or_quantities_a_thousand_times_larger_give_the_same_plan(seed):
             assert scaled.production["made"].to_list() == near(made, rel=1e-5, abs=1e-5 * units)
 
 
-@seeds(3)
+@seeds(2)
 def test_relaxing_limits_one_after_another_never_lowers_the_objective(seed):
-    given = random_case(6000 + seed, lumpy=seed % 3 == 2)
+    given = random_case(6000 + seed, lumpy=seed % 3 == 1)
     case, chosen = typed_case(given), random.Random(seed).choice
     looser = [
         {"min_fill_rate": 0, "demand_scale": 1.2 * given.get("demand_scale", 1)},

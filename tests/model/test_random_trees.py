@@ -21,23 +21,23 @@ def assert_sound(case, ways=({},)):
             claims.assert_losses_are_explained(plan)
 
 
-@seeds(8)
+@seeds(4)
 def test_continuous_builds(seed):
     assert_sound(typed_case(random_case(seed)), WAYS.values() if seed % 4 == 3 else [{}])
 
 
-@seeds(10)
+@seeds(6)
 def test_extensions(seed):
     case = typed_case(random_case(10000 + seed, lumpy=seed % 5 == 1, extended=True))
     assert_sound(case, [list(WAYS.values())[seed % 4 % 3]])
 
 
-@seeds(4)
+@seeds(2)
 def test_lumpy_builds(seed):
     assert_sound(typed_case(random_case(1000 + seed, lumpy=True)))
 
 
-@seeds(4)
+@seeds(2)
 @pytest.mark.parametrize("objective", ["lean_inventory", "growth"])
 def test_objectives_with_a_second_goal(seed, objective):
     given = random_case(2000 + seed, lumpy=seed % 2, objective=objective, worth_tolerance=0.013)

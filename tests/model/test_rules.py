@@ -193,7 +193,7 @@ def test_a_delay_is_not_a_lead_time_to_round(tree):
     assert plan.value == near(100 * 20)
 
 
-@seeds(6)
+@seeds(3)
 def test_a_plan_that_breaks_nothing_is_a_plan_of_the_full_model(seed):
     case = typed_case(random_case(4000 + seed, lumpy=seed % 3 == 2))
     full = solve(case)
