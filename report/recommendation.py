@@ -25,7 +25,8 @@ def recommendation(data: ReportData, words: Words) -> Section:
     else:
         title = _headline(firm_builds(data), words, None)
         blocks = [_what(data, words), _outcome(data, words), _across(data, words)]
-    return section(_NAME, title, [*blocks, limits.worst(data, words), *_cautions(data, words)])
+    doubts = _doubts(data, words, data.base)
+    return section(_NAME, title, [*doubts, *blocks, limits.worst(data, words), *_cautions(data)])
 
 
 def _headline(builds: pl.DataFrame, words: Words, adapts_from: int | None) -> str:
@@ -212,8 +213,7 @@ def _instead(data: ReportData, words: Words) -> Iterator[Block]:
         yield from _doubts(data, words, data.shown)
 
 
-def _cautions(data: ReportData, words: Words) -> Iterator[Block]:
-    yield from _doubts(data, words, data.base)
+def _cautions(data: ReportData) -> Iterator[Block]:
     if missing := troubles.count_without_plan(data):
         have = f"{missing:,} of the {data.run.scenario_count:,} scenarios"
         yield Caution(f"{have} {'has' if missing == 1 else 'have'} no plan: see “Without a plan”.")

@@ -108,6 +108,12 @@ def test_an_infeasible_base_gives_its_cause_and_another_scenario_is_shown(report
     assert sum(int(row[0]) for row in report.rows("Without a plan")) == 2
 
 
+def test_a_reduced_plan_that_breaks_a_limit_says_so_first(report_of):
+    report = report_of("[reduce]\ncompress_vertically = 0\n", items=ITEMS.format(90))
+    assert report.text().startswith("This plan comes from a simplified model, and cannot be")
+    assert f"casting runs up to {2 * 390 - 3 * 90} short" in report.text()
+
+
 def test_with_no_plan_at_all_there_is_only_the_cause(report_of):
     report = report_of("[plan]\nmin_fill_rate = 1\n", items=ITEMS.format(10))
     assert list(report.sections) == ["Recommendation", "Assumptions"]
