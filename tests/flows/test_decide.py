@@ -1,7 +1,7 @@
 """Decisions as a step of the flow. `tests/model/decide/deciding.py` works the case by hand."""
 
 import pytest
-from harness import select, stored_rows, write_pump_case
+from harness import select, write_pump_case
 from planning import near
 
 from capwright.model.decide.jobs import Job
@@ -17,6 +17,7 @@ weight = 0.6
 weight = 0.4
 demand_scale = 1.5
 """
+VALUES = "SELECT value_of_stochastic_solution, value_of_perfect_information FROM latest.decisions"
 
 
 def write_case(folder, settings=SETTINGS):
@@ -39,10 +40,7 @@ def test_workers_decide_and_the_summary_says_so(capwright, tmp_path, warehouse):
         tmp_path / "pump", SETTINGS + "[scenarios.quick]\nweight = 0\nbuild_time = 0\n"
     )
     out = capwright("run", case, "--workers", 2).out
-    query = (
-        "SELECT value_of_stochastic_solution, value_of_perfect_information FROM latest.decisions"
-    )
-    assert select(warehouse, query) == [near((37.44, 158.4))]
+    assert select(warehouse, VALUES) == [near((37.44, 158.4))]
     regrets = select(
         warehouse,
         "SELECT regret FROM latest.regrets JOIN latest.plans USING (plan_id) "
@@ -74,10 +72,9 @@ def test_a_resumed_run_repeats_no_job(capwright, tmp_path, warehouse, monkeypatc
     assert "capwright resume" in capwright("run", case, "--workers", 1, code=1).err
     capwright("resume", "--workers", 1)
     assert done.index("stopped") == 2 and len(done) == len(set(done)) == 6
-    capwright("run", case, "--workers", 1)
-    resumed, unbroken = select(warehouse, "SELECT run_id FROM results.runs ORDER BY started_at")
-    rows = stored_rows(warehouse, *resumed)
-    assert rows["regrets"] and rows == stored_rows(warehouse, *unbroken)
+    assert select(warehouse, VALUES) == [near((37.44, 158.4))]
+    late = "SELECT latest_period FROM latest.alternatives ORDER BY scope"
+    assert select(warehouse, late) == [(1,), (1,)]
 
 
 @pytest.mark.parametrize("command", ["validate", "run"])

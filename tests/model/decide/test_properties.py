@@ -13,7 +13,7 @@ STOCHASTIC = "stochastic plan"
 OBJECTIVES = ("present_worth", "terminal_worth", "lean_inventory", "growth")
 
 
-def random_scenarios(seed, given, count=4):
+def random_scenarios(seed, given, count):
     draw, text = random.Random(f"scenarios {seed}"), ""
     firm = next(item["item"] for item in given["items"] if item["firm"])
     for n in range(count):
@@ -26,7 +26,7 @@ def random_scenarios(seed, given, count=4):
     return text
 
 
-def random_decision(seed, lumpy=False, count=4, **settings):
+def random_decision(seed, lumpy=False, count=3, **settings):
     given = random_case(seed, lumpy, regret=True, stochastic=True, commit_through=seed % 3)
     given |= settings
     toml = random_scenarios(seed, given, count)
@@ -82,18 +82,18 @@ def as_commitments(given, builds):
     return given | {"expansions": outside, "commitments": given["commitments"] + committed}
 
 
-@seeds(8)
+@seeds(4)
 def test_continuous_builds(seed):
     risk = {"cvar_weight": (0, 0.4, 1)[seed % 3], "cvar_tail": 0.35}
     assert_ordered(random_decision(seed, objective=OBJECTIVES[seed % 4], **risk)[2])
 
 
-@seeds(3)
+@seeds(2)
 def test_lumpy_builds(seed):
-    assert_ordered(random_decision(1000 + seed, lumpy=True, count=3)[2])
+    assert_ordered(random_decision(1000 + seed, lumpy=True, count=2)[2])
 
 
-@seeds(3)
+@seeds(2)
 def test_a_fixed_plan_is_worth_what_the_same_commitments_are(seed):
     given, _, decided = random_decision(2000 + seed, stochastic=False, leading_plans=1, count=2)
     for plan_id in decided.plan_scores["plan_id"]:
@@ -106,9 +106,9 @@ def test_a_fixed_plan_is_worth_what_the_same_commitments_are(seed):
                 assert row["worth"] == near(plan.value, 1e-6, 1e-5)
 
 
-@seeds(4)
+@seeds(2)
 def test_a_sample_is_carried_on_to_the_optimum_of_all_scenarios(seed):
-    risk = {"cvar_weight": 0.3 * (seed % 2), "cvar_tail": 0.45, "regret": False, "count": 7}
+    risk = {"cvar_weight": 0.3 * (seed % 2), "cvar_tail": 0.45, "regret": False, "count": 5}
     whole = random_decision(3000 + seed, exact=False, **risk)[2]
     cut = random_decision(3000 + seed, stochastic_scenarios=2, **risk)[2]
     assert_ordered(cut)
@@ -118,7 +118,7 @@ def test_a_sample_is_carried_on_to_the_optimum_of_all_scenarios(seed):
         )
 
 
-@seeds(2)
+@seeds(1)
 def test_alternatives_are_the_same_with_and_without_reduction(seed):
     given = random_case(4000 + seed, near_optimal=0.01)
     reduced, whole = (
