@@ -15,6 +15,7 @@ from ...schemas.table import Table
 from .. import limits
 from .cautions import CAUTIONS
 from .cross_checks import CROSS_CHECKS
+from .decide_checks import check_decide
 from .document import Document
 from .facts import Facts
 from .findings import collecting, has_error
@@ -47,6 +48,7 @@ def check_case(draft: Draft) -> Case:
     scenario_tables = {k: v for k, v in draft.document.items() if k in SCENARIO_SECTIONS}
     with collecting(problems):
         problems += _check_scenarios(facts, scenario_tables)
+        problems += check_decide(facts, scenario_tables)
     for caution in CAUTIONS:
         problems += caution(facts)
 
