@@ -25,6 +25,11 @@ def per(amount: Floats, use: Floats) -> Floats:
         return np.where(use > 0, amount / use, np.inf)
 
 
+def somewhere(values: Floats | Flags, axis: int = 0) -> Flags:
+    """Where anything along an axis is not zero: by default, in some scenario."""
+    return np.asarray(values.any(axis=axis))
+
+
 def shifted(path: Floats, periods: int) -> Floats:
     """A path moved later in time (earlier, if negative), with zero in the gap."""
     moved = np.zeros_like(path)

@@ -7,15 +7,14 @@ each period's factor fixed along an expected output (see `expected_output`).
 
 import numpy as np
 
-from .arrays import Flags, Floats
+from .arrays import Flags, Floats, somewhere
 from .explosion import wanted
 from .inputs import Inputs
 
 
 def learners(inputs: Inputs) -> Flags:
     """Which of the firm's items learn in some scenario."""
-    learns: Flags = (inputs.values("items", "learning_curve")[:, inputs.tree.firm] < 1).any(axis=0)
-    return learns
+    return somewhere(inputs.values("items", "learning_curve")[:, inputs.tree.firm] < 1)
 
 
 def planned_factor(inputs: Inputs) -> Floats:

@@ -77,11 +77,9 @@ class Drivers:
         stride = int(np.clip(uses.nnz * periods // (10 * _CELLS_AT_ONCE), 1, periods))
         tight = 1 / np.maximum(least[:, :, ::stride], _NO_HEADROOM)
         by_source = np.zeros((len(self._index), *tight.shape[1:]))
-        for source in np.flatnonzero(np.diff(uses.indptr)):
-            span = slice(uses.indptr[source], uses.indptr[source + 1])
-            by_source[source] = (tight[uses.indices[span]] * uses.data[span, None, None]).max(
-                axis=0
-            )
+        for row in np.flatnonzero(np.diff(uses.indptr)):
+            span = slice(uses.indptr[row], uses.indptr[row + 1])
+            by_source[row] = (tight[uses.indices[span]] * uses.data[span, None, None]).max(axis=0)
         earliest = np.maximum(np.arange(periods) - self._longest_leads()[:, None], 0) // stride
         strain = np.zeros((2, len(scenarios), len(self.watch)))
         source, period = np.nonzero(self._index >= 0)

@@ -87,7 +87,7 @@ def most_made(inputs: Inputs, items: Ints) -> Floats:
     by_labor = per(hours(inputs, pools), inputs.values("labor", "hours_per_unit")[:, pools, None])
     most = widened(capacity(inputs, items), len(by_labor) if len(pools) else 1)
     if len(pools):
-        np.minimum.at(most, (slice(None), place[pools]), by_labor)
+        np.minimum.at(most.swapaxes(0, 1), place[pools], by_labor.swapaxes(0, 1))
     return most
 
 

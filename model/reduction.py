@@ -16,7 +16,7 @@ import polars as pl
 from scipy import sparse
 
 from . import paths
-from .arrays import Flags, Floats, Ints, shifted
+from .arrays import Flags, Floats, Ints, shifted, somewhere
 from .explosion import Explosion
 from .formulation.backorders import WAITING
 from .formulation.demand import MADE, NEED, SERVED
@@ -42,8 +42,7 @@ class Headroom(NamedTuple):
     @property
     def holds(self) -> Flags:
         """By scenario."""
-        holds: Flags = ~self.shortfall.any(axis=0)
-        return holds
+        return ~somewhere(self.shortfall)
 
 
 def limited_items(inputs: Inputs) -> Flags:

@@ -267,7 +267,11 @@ BOTTLENECKS = result_table(
     "kind rank",
     ("kind", "text", "limit (over all its periods) or lost_demand."),
     ("rank", "whole", "Within its kind, from 1: by worth, or by units lost."),
-    ("constraint_name", "text", "The limit. For lost demand also lead_time or unprofitable."),
+    (
+        "constraint_name",
+        "text",
+        "The limit; for a loss also lead_time, lean_inventory or unprofitable.",
+    ),
     ITEM,
     LABOR_CLASS,
     OPTION,

@@ -16,7 +16,7 @@ def check_learning(facts: Facts, stored: Stored, verdict: Verdict) -> Floats:
         return np.ones((len(firm), 1, 1))
     rows, about = stored.about("learning", "items", always=firm), ("items", firm)
     learns = (curve < 1) & facts.alive(firm)
-    verdict.equal("rows", about, rows.times_listed, 1.0 * learns)
+    verdict.equal("rows", about, rows.times_listed, learns.astype(float))
     made, first = stored.of_firm_items("made"), facts.column("items", "cumulative_output")[firm]
     total = first + np.cumsum(made, axis=2)
     verdict.equal("cumulative_output", about, rows["cumulative_output"], total * learns)

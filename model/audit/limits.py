@@ -40,7 +40,7 @@ def check_builds(facts: Facts, stored: Stored, verdict: Verdict) -> Builds:
         return facts.column("expansions", name)[options]
 
     in_time = facts.time + planned[:, None, None] <= facts.tree.end[item, None, None]
-    verdict.at_most("built", about, built, 1.0 * in_time)
+    verdict.at_most("built", about, built, in_time.astype(float))
     verdict.equal(
         "ready_period",
         about,

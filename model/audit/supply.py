@@ -45,7 +45,7 @@ def _check_listed(
     )
     need, opening = flows.need[items], facts.column("items", "initial_inventory")[items]
     scale = size_of(made, stock, need, opening, flows.swapped_out[items])
-    verdict.equal("rows", about, rows.times_listed[chosen], 1.0 * alive)
+    verdict.equal("rows", about, rows.times_listed[chosen], alive.astype(float))
     verdict.at_most("negative", about, -np.minimum(made, scrapped), 0, scale)
     verdict.equal("used", about, used, flows.used[items] * alive, scale)
     verdict.equal("market_share", about, sold + used, need, scale)

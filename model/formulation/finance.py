@@ -12,7 +12,7 @@ from functools import cache, partial
 import numpy as np
 
 from .. import paths
-from ..arrays import Floats
+from ..arrays import Floats, somewhere
 from ..inputs import Inputs
 from ..investment import Commitments, instalments, place_in_tax_year, ready_after, write_off_shares
 from .capacity import firm_options
@@ -128,7 +128,7 @@ def _book_option(f: Formulation, row: int) -> None:
     is_macrs = f.structure.wholes("expansions", "macrs")[row] > 0
     places = f.settings.calendar.periods_per_year if is_macrs else 1
     share = f.numbers("written_off", lambda inputs: write_off_shares(inputs, row, places))
-    is_written_off, payments = share.values.any(axis=0), instalments(f.structure, row)
+    is_written_off, payments = somewhere(share.values), instalments(f.structure, row)
 
     def written_off(t: int) -> Expression:
         readies = ((u, place_in_tax_year(f.settings, u) % places) for u in range(wait, t + 1))
@@ -217,4 +217,4 @@ def _debt_is_free(inputs: Inputs) -> Floats:
     # The last period's debt bears no interest within the plan.
     last = np.arange(inputs.tree.horizon + 1) == inputs.tree.horizon
     outlasts = last & (not inputs.settings.finance.payback_required)
-    return 1.0 * ((no_spread | refunded)[:, None] | outlasts)
+    return np.where((no_spread | refunded)[:, None] | outlasts, 1.0, 0.0)

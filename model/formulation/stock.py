@@ -40,7 +40,7 @@ def declare(f: Formulation) -> None:
         if at_least:  # an unlimited pipeline brings as much as is wanted
             transit = np.where(np.isinf(transit), 0.0, transit)
         opening = inputs.values("items", "initial_inventory")[:, f.kept, None]
-        return transit + opening * (np.arange(f.tree.periods) == 0)
+        return transit + np.where(np.arange(f.tree.periods) == 0, opening, 0.0)
 
     def is_free(inputs: Inputs) -> Floats:
         costs = (paths.item_path(inputs, name, f.kept) for name in ("unit_cost", "holding_cost"))

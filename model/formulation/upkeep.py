@@ -9,7 +9,7 @@ capacity never falls below zero. A capacity's dual is its worth before its runni
 import numpy as np
 
 from .. import paths, prices
-from ..arrays import Floats, times
+from ..arrays import Floats, somewhere, times
 from ..inputs import Inputs
 from .formulation import Formulation
 from .parts import Constraint, Expression, Variable
@@ -23,7 +23,7 @@ MAX_RETIRE = Constraint(
 
 def declare(f: Formulation) -> None:
     own = np.append(f.tree.firm, f.structure.shared)
-    costs, retires = (f.inputs.of_holders(c).any(axis=0) for c in ("running_cost", "max_retire"))
+    costs, retires = (somewhere(f.inputs.of_holders(c)) for c in ("running_cost", "max_retire"))
     holders = own[costs[own] | retires[own]]
     if not len(holders):
         return

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, somewhere
 from ..inputs import Inputs
 from .engine import Engine, SolverFailed, Status, Vertex, search
 from .linear import LinearProgram
@@ -31,7 +31,7 @@ class Stages:
         self._scaled, self._limits = scaled, inputs.settings.solver
         self._switches = scaled.switches
         self._later_goals = scaled.program.goals[1:]
-        self._needs_tidying = scaled.goals["tidiness"].any(axis=1)
+        self._needs_tidying = somewhere(scaled.goals["tidiness"], axis=1)
         self._is_lean = "leanness" in self._later_goals
         self._tolerance = np.broadcast_to(inputs.setting("worth_tolerance"), inputs.count)
         self._recent_builds: list[Floats] = []
