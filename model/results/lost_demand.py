@@ -64,7 +64,7 @@ def losses(plan: PlanTables, basis: Sensitivity) -> Losses:
     )
     units = ceded[scenario, row, period]
     given_up = Losses(scenario, firm[row], period, units, to_sell - to_cede, np.ones_like(row))
-    return Losses(*map(np.concatenate, zip(unserved, given_up, strict=True)))
+    return Losses._make(np.concatenate(both) for both in zip(unserved, given_up, strict=True))
 
 
 def causes(lost: Losses, duals: Duals) -> tuple[Ints, Ints]:

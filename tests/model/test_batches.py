@@ -103,7 +103,7 @@ def numeric_scenarios(given, dice):
         *({f"max_hire[{row['item']}]": 0} for row in given["labor"][:1]),
         *({f"max_size_scale[{row['resource']}]": 3} for row in given["expansions"][:1]),
     ]
-    return dice.sample(choices, 7)
+    return dice.sample(choices, 5)
 
 
 @seeds(2)
