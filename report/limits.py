@@ -90,7 +90,7 @@ def _limits(data: ReportData, words: Words, ranked: list[Row], elsewhere: list[R
     ]
     rows += [[limit(row), "not here", dash, dash, dash] for row in elsewhere]
     periods = f">{words.period.capitalize()}s"
-    headers = ["Limit", "First binds", periods, ">Easing it 1% adds up to", ">One unit adds up to"]
+    headers = ["Limit", "First binds", periods, ">1% easier adds at most", ">One unit adds at most"]
     if (scenarios := data.spread.scenarios) > 1:
         headers.append(">Binds in scenarios")
         often = {_key(row): row["scenarios"] for row in data.binding}

@@ -117,7 +117,8 @@ def product_tree(
 
     columns, rows = 1 + max(map(tree.depth, tree.above)), tree.rows()
     width = min(190, (WIDE - 4 + _GAP) / columns - _GAP)
-    left = {item: 2 + tree.depth(item) * (width + _GAP) for item in rows}
+    stride = min(width + 5 * _GAP, (WIDE - 12 - width) / (columns - 1))
+    left = {item: 2 + tree.depth(item) * stride for item in rows}
     middle = {item: (row + 0.5) * _ROW for item, row in rows.items()}
     boxes = []
     for item in rows:
