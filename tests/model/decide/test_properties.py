@@ -26,9 +26,19 @@ def random_scenarios(seed, given, count):
     return text
 
 
+def short_of_capacity(given):
+    """Left alone, half of the random firms would build nothing in any scenario."""
+    for item in (item for item in given["items"] if item["firm"]):
+        item["capacity"] = 0.3 * (item["capacity"] or 200)
+        item["holding_cost"] = 3 * (item["holding_cost"] or 1)
+        option = {"option": "cell", "cost_per_unit": 0.3 * item["price"], "build_time": 1}
+        given["expansions"].append({"resource": item["item"], **option})
+    return given
+
+
 def random_decision(seed, lumpy=False, count=3, **settings):
     given = random_case(seed, lumpy, regret=True, stochastic=True, commit_through=seed % 3)
-    given |= settings
+    given = short_of_capacity(given) | settings
     toml = random_scenarios(seed, given, count)
     return given, toml, Decided(make_case(toml, **given))
 
@@ -120,7 +130,7 @@ def test_a_sample_is_carried_on_to_the_optimum_of_all_scenarios(seed):
 
 @seeds(1)
 def test_alternatives_are_the_same_with_and_without_reduction(seed):
-    given = random_case(4000 + seed, near_optimal=0.01)
+    given = short_of_capacity(random_case(4000 + seed, near_optimal=0.01))
     reduced, whole = (
         Decided(make_case(**given, exact=exact)).alternatives.filter(scope="option")
         for exact in (True, False)
