@@ -77,7 +77,8 @@ def changes_between(
     """The rows of `plan_changes` for any two scenarios, each given with its run."""
     pair = f"SELECT {current[1]:d} AS scenario_id, {previous[1]:d} AS previous_scenario_id"
     parameters = _parameters(current[0], previous[0].run_id)
-    return connection.sql(_CHANGES.format(pairs=pair), params=parameters).pl()
+    changes: pl.DataFrame = connection.sql(_CHANGES.format(pairs=pair), params=parameters).pl()
+    return changes
 
 
 def _parameters(run: Run, previous_run_id: str) -> dict[str, object]:

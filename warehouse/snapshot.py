@@ -27,7 +27,7 @@ def results_of(warehouse: Path, runs: Sequence[Run], tables: Collection[str]) ->
     return connection
 
 
-def snapshot(warehouse: Path, runs: Sequence[Run], names: Collection[str]) -> Connection:
+def snapshot(warehouse: Path, runs: Sequence[Run], names: set[str]) -> Connection:
     """A whole warehouse, in which only the tables that `names` can reach are filled.
 
     `runs` come newest first. Results are views on `published/`; other tables are copied.
