@@ -6,6 +6,8 @@ form a convex set, so a move is safe while the drivers' shares of their `h` add 
 That can understate a range, never overstate it.
 """
 
+from collections import defaultdict
+
 import numpy as np
 from scipy import sparse
 
@@ -15,7 +17,7 @@ from .formulation.demand import SERVED
 from .formulation.substitution import SWAP
 from .inputs import Inputs
 from .reduction import Headroom, driver_index
-from .solver.engine import Ranges
+from .solver.engine import Inverse, Ranges
 from .solver.linear import picker
 from .solver.program import Program
 from .solver.scaling import Scaled
@@ -116,35 +118,31 @@ def safe_moves(
     pattern, width = scaled.pattern, scaled.pattern.column_count
     rising, falling = (each * scaled.unit for each in strain)
     load_up, load_down = rising[:, positions], falling[:, positions]
-    owner = np.repeat(np.arange(len(ranges)), [len(each.watched) for each in ranges])
-    if len(owner):
-        driver = np.concatenate([each.watched for each in ranges])
-        inverse = [row for each in ranges for row in each.inverse_rows]
-        # A basic column moves by its row of the inverse, times [-A | I] of the position.
-        entries = np.flatnonzero(np.isin(pattern.columns, positions))
-        rows = positions[positions >= width]
-        place = positions.searchsorted(np.concatenate([pattern.columns[entries], rows]))
-        gather = picker(place, len(positions)).T.tocsr()
-        from_row = np.concatenate([pattern.rows[entries], rows - width])
-        factors = np.hstack(
-            [-scaled.entries[scenarios][:, entries], np.ones((len(ranges), len(rows)))]
-        )
-        factors = np.ascontiguousarray(factors.T)
-        step = max(1, _CELLS_AT_ONCE // 16 // len(place))
-        for start in range(0, len(owner), step):
-            part = slice(start, start + step)
-            terms = np.stack(inverse[part], axis=1)[from_row]
-            terms *= factors[:, owner[part]]
-            moves = (gather @ terms).T
+    sharing: dict[Inverse, list[int]] = defaultdict(list)
+    for number, each in enumerate(ranges):
+        if len(each.inverse.columns):
+            sharing[each.inverse].append(number)
+
+    # A basic column moves by its row of the inverse, times [-A | I] of the position.
+    entries = np.flatnonzero(np.isin(pattern.columns, positions))
+    rows = positions[positions >= width] - width
+    starts = np.append(pattern.columns[entries], rows + width).searchsorted([*positions, np.inf])
+    factors = np.ones(len(entries) + len(rows))
+    pushes = sparse.csr_array(
+        (factors, np.append(pattern.rows[entries], rows), starts),
+        shape=(len(positions), pattern.row_count),
+    )
+    step = max(1, _CELLS_AT_ONCE // len(positions))
+    for inverse, numbers in sharing.items():
+        pushes.data[: len(entries)] = -scaled.entries[scenarios[numbers[0]], entries]
+        for start in range(0, len(inverse.columns), step):
+            drivers = inverse.columns[start : start + step]
+            moves = (pushes @ inverse.rows[start : start + step].T).T
             moves[np.abs(moves) < 1e-11] = 0
             up, down = np.maximum(moves, 0), np.maximum(-moves, 0)
-            first, last = owner[part][[0, -1]]
-            when_rising, when_falling = (
-                picker(owner[part] - first, last + 1 - first, each[owner[part], driver[part]]).T
-                for each in (rising, falling)
-            )
-            load_up[first : last + 1] += when_rising @ up + when_falling @ down
-            load_down[first : last + 1] += when_rising @ down + when_falling @ up
+            when_rising, when_falling = rising[numbers][:, drivers], falling[numbers][:, drivers]
+            load_up[numbers] += when_rising @ up + when_falling @ down
+            load_down[numbers] += when_rising @ down + when_falling @ up
     with np.errstate(divide="ignore"):
         return 1 / load_up, 1 / load_down
 

@@ -89,14 +89,20 @@ def _declare_served(f: Formulation) -> None:
     lower = f.numbers("least_served", least) if has_minimum else None
     upper = f.numbers("most_served", lambda i: np.where(reaches, paths.demand(i), least(i)))
     everything = has_minimum or f.settings.output.detail == "all"
+    # Worth may not say whose demand is lost, or whether rivals go on to serve it.
+    is_a_choice = f.settings.plan.rivals_cover or reaches.any(axis=1).sum() > 1
     for row in np.flatnonzero(f.is_relevant[items]).tolist():
         item = int(items[row])
         periods = f.life(item) if everything else np.flatnonzero(reaches[row]).tolist()
         floor = 0 if lower is None else lower.row(row)
         served = f.variable(SERVED, f.item(item), periods, floor, upper.row(row))
         f.bound(DEMAND, served, "upper")
-        if f.settings.plan.rivals_cover:  # the market goes on, though the firm gains nothing
-            f.prefer_less(served, lambda _: -0.01)
+        if is_a_choice:
+            f.add("service", partial(_served_in_all, served))
+
+
+def _served_in_all(served: Series, _: int) -> Expression:
+    return sum(served[t] for t in served.periods)
 
 
 def _declare_need(

@@ -9,8 +9,9 @@ All are maximised. `d[t]` is `(1 + marr per period)^-t`.
 | `lean_inventory` | Present worth | The least stock in the firm, giving up at most `worth_tolerance` of it | the best present worth, before stock is cut |
 | `growth` | The firm's revenue over the horizon, not discounted | Present worth | revenue |
 
-Among plans of equal value, the one with the least of whatever is free of charge wins. So no plan
-holds a build that adds nothing, or borrows and lends at once for no gain.
+Among plans of equal value, the one that serves the most units wins, and then the one with the least
+of whatever is free of charge. So no plan holds a build that adds nothing, or borrows and lends at
+once for no gain.
 """  # noqa: E501
 
 from .. import paths
@@ -26,6 +27,8 @@ GOALS = {
     "lean_inventory": ("present_worth", "leanness", "present_worth"),
     "growth": ("revenue", "present_worth"),
 }
+#: They choose among the plans that are best by those.
+TIE_BREAKS = ("service", "tidiness")
 
 
 def declare(f: Formulation) -> None:
@@ -44,10 +47,13 @@ def declare(f: Formulation) -> None:
     def leanness() -> Expression:
         return -sum(f.of(STOCK, item)[t] for item in f.tree.firm.tolist() for t in f.horizon)
 
+    def service() -> Expression:
+        return f.total("service", 0)
+
     def tidiness() -> Expression:
         return -f.total("untidiness", 0)
 
-    for goal in (present_worth, terminal_worth, revenue, leanness, tidiness):
+    for goal in (present_worth, terminal_worth, revenue, leanness, service, tidiness):
         f.goals[goal.__name__] = goal
     f.report("present_worth", FIRM, ONCE, lambda _: present_worth())
     f.report("terminal_worth", FIRM, ONCE, lambda _: terminal_worth())

@@ -5,6 +5,7 @@ change can be left behind. HiGHS minimises; signs are turned here and nowhere el
 """
 
 from dataclasses import dataclass
+from struct import pack
 from typing import Literal, NamedTuple
 
 import highspy
@@ -51,17 +52,24 @@ class Vertex(NamedTuple):
         return float(goal @ self.values[: len(goal)])
 
 
+@dataclass(frozen=True, eq=False)
+class Inverse:
+    """Some rows of a basis's inverse. Scenarios with the same matrix and basis share one."""
+
+    columns: Ints  # the watched columns that are basic
+    rows: Floats  # a row for each
+
+
 @dataclass(frozen=True)
 class Ranges:
     """How far the last basis holds. The ends mean nothing for a basic position."""
 
     basic: Ints  # the position that is basic in each row
-    highest: list[float]
-    lowest: list[float]
-    highest_cost: list[float]  # of the columns, in the minimised goal
-    lowest_cost: list[float]
-    watched: Ints  # the watched columns that are basic
-    inverse_rows: list[Floats]  # and their rows of the basis's inverse
+    highest: Floats
+    lowest: Floats
+    highest_cost: Floats  # of the columns, in the minimised goal
+    lowest_cost: Floats
+    inverse: Inverse
 
 
 class Found(NamedTuple):
@@ -80,6 +88,7 @@ class Engine:
             self.highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
             self.highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
         self._loaded: LinearProgram | None = None
+        self._inverses: dict[bytes, Inverse] = {}  # by basis, for the matrix that is loaded
 
     def solve(self, program: LinearProgram) -> Vertex:
         highs = self.highs
@@ -93,14 +102,14 @@ class Engine:
             status = highs.getModelStatus()
         if status == _STATUS.kOptimal:
             solution = highs.getSolution()
-            values = np.array(solution.col_value + solution.row_value)
-            return Vertex("optimal", values, -np.array(solution.col_dual + solution.row_dual))
+            values = _floats(solution.col_value + solution.row_value)
+            return Vertex("optimal", values, -_floats(solution.col_dual + solution.row_dual))
         if status in (_STATUS.kInfeasible, _STATUS.kUnbounded):
             return Vertex("infeasible" if status == _STATUS.kInfeasible else "unbounded")
         raise SolverFailed(f"HiGHS ended with: {highs.modelStatusToString(status)}")
 
     def ranges(self, watch: Flags) -> Ranges:
-        """For the program solved last. `watch` is by position."""
+        """For the program solved last. `watch` is by position, and the same at every call."""
         highs = self.highs
         status, ranging = highs.getRanging()
         if status == highspy.HighsStatus.kError:
@@ -108,23 +117,29 @@ class Engine:
         basic = highs.getBasicVariables()[1].astype(np.int64)
         width = len(watch) - len(basic)
         basic = np.where(basic >= 0, basic, width - 1 - basic)
-        rows = np.flatnonzero(watch[basic])
+        basis = np.sort(basic).tobytes()
+        if basis not in self._inverses:
+            rows = np.flatnonzero(watch[basic])
+            found = [highs.getBasisInverseRow(row)[1] for row in rows.tolist()]
+            self._inverses[basis] = Inverse(basic[rows], np.array(found))
         return Ranges(
             basic,
-            ranging.col_bound_up.value_ + ranging.row_bound_up.value_,
-            ranging.col_bound_dn.value_ + ranging.row_bound_dn.value_,
-            ranging.col_cost_up.value_[:width],
-            ranging.col_cost_dn.value_[:width],
-            basic[rows],
-            [highs.getBasisInverseRow(row)[1] for row in rows.tolist()],
+            _floats(ranging.col_bound_up.value_ + ranging.row_bound_up.value_),
+            _floats(ranging.col_bound_dn.value_ + ranging.row_bound_dn.value_),
+            _floats(ranging.col_cost_up.value_[:width]),
+            _floats(ranging.col_cost_dn.value_[:width]),
+            self._inverses[basis],
         )
 
     def load(self, program: LinearProgram) -> None:
         old, self._loaded, highs = self._loaded, program, self.highs
         if old is None or old.pattern is not program.pattern:
+            self._inverses.clear()
             pass_program(highs, program)
             return
         pattern, changed = program.pattern, (program.entries != old.entries).nonzero()[0]
+        if len(changed):
+            self._inverses.clear()
         if len(changed) > _MOST_SINGLE_CHANGES:
             basis = highs.getBasis()
             pass_program(highs, program)
@@ -179,6 +194,11 @@ def search(
     bound = min(-info.mip_dual_bound, relaxed.worth(program.goal))
     values = np.array(highs.getSolution().col_value)
     return Found("optimal" if status == _STATUS.kOptimal else "feasible", values, bound)
+
+
+def _floats(values: list[float]) -> Floats:
+    # Twice as quick as `np.array`, which looks at every item to choose a type.
+    return np.frombuffer(pack(f"{len(values)}d", *values))
 
 
 def new_highs() -> highspy.Highs:

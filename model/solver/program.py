@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 from scipy import sparse
 
 from ..arrays import Flags, Floats, Ints
 from ..formulation import formulate
 from ..formulation.formulation import Formulation
-from ..formulation.objectives import GOALS
+from ..formulation.objectives import GOALS, TIE_BREAKS
 from ..formulation.parts import Constraint, Figure, Rows, Series, Subject, Variable
 from ..inputs import Inputs
 from .polynomials import CONSTANT, Parameters, Terms
@@ -62,10 +63,11 @@ class Program:
         self.goals = GOALS[inputs.settings.plan.objective]
         self.row_count, self.column_count = formulation.shape
         self.size = self.row_count + self.column_count
-        model = formulation.build(self.goals[0])  # held, since its parts refer to it weakly
-        self._lay_out(formulation)
-        self._compile(formulation)
-        del model
+        with PauseGC():  # else the collector walks the growing model again and again
+            model = formulation.build(self.goals[0])  # held, since its parts refer to it weakly
+            self._lay_out(formulation)
+            self._compile(formulation)
+            del model
 
     def numerics(self, inputs: Inputs) -> Numerics:
         parameters = self._slots.evaluate(inputs)
@@ -157,7 +159,7 @@ class Program:
         for position, (lower, upper) in enumerate(limits):
             ends.add(position, -np.inf if lower is None else lower)
             ends.add(self.size + position, np.inf if upper is None else upper)
-        self._goal_names = list(dict.fromkeys([*self.goals, "tidiness"]))
+        self._goal_names = list(dict.fromkeys([*self.goals, *TIE_BREAKS]))
         for number, name in enumerate(self._goal_names):
             goals.add(number, formulation.goals[name]())
         reported = (figure.rule(t) for figure in formulation.figures for t in figure.periods)

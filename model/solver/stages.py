@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, somewhere
+from ..arrays import Floats, Ints, somewhere
+from ..formulation.objectives import TIE_BREAKS
 from ..inputs import Inputs
 from .engine import Engine, SolverFailed, Status, Vertex, search
 from .linear import LinearProgram
@@ -31,7 +32,7 @@ class Stages:
         self._scaled, self._limits = scaled, inputs.settings.solver
         self._switches = scaled.switches
         self._later_goals = scaled.program.goals[1:]
-        self._needs_tidying = somewhere(scaled.goals["tidiness"], axis=1)
+        self._has_ties = {name: somewhere(scaled.goals[name], axis=1) for name in TIE_BREAKS}
         self._is_lean = "leanness" in self._later_goals
         self._tolerance = np.broadcast_to(inputs.setting("worth_tolerance"), inputs.count)
         self._recent_builds: list[Floats] = []
@@ -46,9 +47,7 @@ class Stages:
         self, scenario: int, program: LinearProgram, best_known: float | None = None
     ) -> Outcome:
         priced = self.engine.solve(program)
-        names = (
-            [*self._later_goals, "tidiness"] if self._needs_tidying[scenario] else self._later_goals
-        )
+        names = [*self._later_goals, *(n for n in TIE_BREAKS if self._has_ties[n][scenario])]
         if priced.status != "optimal" or not names:
             return Outcome(priced.status, program, priced, priced)
         goals = [self._scaled.goals[name][scenario] for name in names]
@@ -126,16 +125,17 @@ def break_ties(
     engine: Engine, program: LinearProgram, vertex: Vertex, goals: list[Floats]
 ) -> Vertex:
     """Holding whatever has a dual in place keeps exactly the plans that are optimal so far."""
+    settled: list[Ints] = []
     for goal in goals:
         if vertex.status != "optimal":
             break
+        at = np.flatnonzero(goal)
         if (
-            (goal <= 0).all()
-            and (program.lower[: len(goal)][goal < 0] >= 0).all()
-            and vertex.worth(goal) == 0
-        ):
+            vertex.values[at] == np.where(goal[at] > 0, program.upper[at], program.lower[at])
+        ).all():
+            settled.append(at)  # nothing could do better, so there is no need to solve
             continue
-        held = np.flatnonzero(np.abs(vertex.duals) > NOISE)
+        held = np.concatenate([np.flatnonzero(np.abs(vertex.duals) > NOISE), *settled])
         program = program.fixed(held, vertex.values[held]).toward(goal)
         vertex = engine.solve(program)
         if vertex.status == "infeasible":
