@@ -210,3 +210,14 @@ def test_a_scheduled_price_holds_for_every_swap_of_a_part():
     schedules = "item,parameter,period,value; steel,price,0,9"
     plan = solve(make_case(**SWAPPED, substitutions=rows, schedules=schedules))
     assert plan.value == near(100 * 50 - 20 * 18 - 45 * 15 - 35 * 16.8)
+
+
+def test_among_equal_plans_the_one_that_serves_the_most_units_wins():
+    """A pump earns the same in a boiler, which takes three, as in a heater, which takes one."""
+    for boiler, heater in (("a", "b"), ("b", "a")):
+        case = make_case(
+            items=f"item,firm,capacity,price; pump,true,12,7; {boiler},,,; {heater},,,",
+            bom=f"parent,component,quantity; {boiler},pump,3; {heater},pump,1",
+            demand={boiler: [4], heater: [6]},
+        )
+        assert solve(case)["fill_rate"] == near((6 + 2) / 10)
