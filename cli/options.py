@@ -8,6 +8,10 @@ from pathlib import Path
 
 def add_case(parser: ArgumentParser) -> None:
     parser.add_argument("case", type=Path, metavar="CASE", help="a case folder or workbook")
+    add_as_of(parser)
+
+
+def add_as_of(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--as-of",
         type=date.fromisoformat,
