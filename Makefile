@@ -3,15 +3,21 @@ BIN := .venv/bin
 FOLDERS := cli examples flows model report schemas sources tasks warehouse
 export PREFECT_SERVER_ANALYTICS_ENABLED := false
 export DO_NOT_TRACK := 1
+unexport PYTHONDONTWRITEBYTECODE
+PYTEST := OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/pytest -n 2
 
-.PHONY: demo test lint types wheel-check docs bench constraints warehouse-format
+.PHONY: demo test drills lint types wheel-check docs bench constraints warehouse-format
 
 demo: .venv/installed
 	test -d demo || $(BIN)/capwright init demo
 	$(BIN)/capwright run demo
 
 test: .venv/installed
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(PYTEST) --dist loadfile -m 'not drill'
+
+# Whole runs that are scheduled, killed, starved of disk or spread over workers.
+drills: .venv/installed
+	$(PYTEST) --dist loadfile -m drill
 
 lint: .venv/installed types
 	$(BIN)/ruff check .

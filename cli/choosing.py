@@ -1,7 +1,6 @@
 """The case and the one scenario that `solve`, `explain` and `export` work on."""
 
 from argparse import ArgumentParser, Namespace
-from datetime import date
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,15 +15,6 @@ if TYPE_CHECKING:
     from ..schemas.scenarios import Scenario, ScenarioSet
 
 _NAMES_COMPARED = 2000
-
-
-def add_as_of(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--as-of",
-        type=date.fromisoformat,
-        metavar="YYYY-MM-DD",
-        help="today's date, for a case that starts in the current period",
-    )
 
 
 def add_scenario(parser: ArgumentParser) -> None:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from ..model.startup import import_pyomo_lightly
 from ..schemas.problems import BadInput, Failure, Problem
 from ..schemas.wording import limit_name, number
-from .choosing import add_as_of, add_scenario, case_or_run, choose_scenario
+from .choosing import add_scenario, case_or_run, choose_scenario
 from .console import print_table
-from .options import add_warehouse
+from .options import add_as_of, add_warehouse
 from .solve import exit_code, solve_one
 from .summary import print_plan, say
 

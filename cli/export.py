@@ -7,8 +7,8 @@ from pathlib import Path
 from ..model.startup import import_pyomo_lightly
 from ..schemas.problems import BadInput, Problem
 from ..schemas.wording import count
-from .choosing import add_as_of, add_scenario, case_or_run, choose_scenario, stored_case
-from .options import add_warehouse
+from .choosing import add_scenario, case_or_run, choose_scenario, stored_case
+from .options import add_as_of, add_warehouse
 
 _PROGRAMS = ("lp", "mps")
 _FORMATS = ("xlsx", "csv", "parquet", "case", *_PROGRAMS)

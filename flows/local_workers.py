@@ -1,5 +1,6 @@
 """Solve workers on this machine. Each has one batch at a time, so a crash points at its cause."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -18,6 +19,8 @@ from ..tasks.solve import WorkerCrashed, solve
 from ..tasks.solver import Solver
 
 _TRIES_TO_START = 3
+# There is a worker for each CPU already, so a library's own threads would only be in the way.
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
 
 
 @contextmanager
@@ -97,6 +100,7 @@ def _spawn() -> subprocess.Popen[bytes]:
         [sys.executable, "-P", "-m", worker_process.__name__],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
+        env=_ONE_THREAD | os.environ,
         start_new_session=True,  # Ctrl-C is for the flow, which then dismisses its workers
     )
 

@@ -25,7 +25,10 @@ def main() -> None:
     while True:
         request = requests.get()
         try:
-            from .solver import CaseSolver
+            from ..model.startup import import_pyomo_lightly
+
+        import_pyomo_lightly()
+        from .solver import CaseSolver
 
             if solver is None:
                 solver = CaseSolver(pickle.loads(request))

@@ -19,6 +19,8 @@ from harness import (
     write_long_case,
 )
 
+pytestmark = pytest.mark.drill
+
 DISTURBED = Path(__file__).with_name("disturbed.py")
 SCENARIOS = 15
 # What the first step of each phase touches. `None` ends the last.

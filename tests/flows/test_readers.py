@@ -18,6 +18,8 @@ from harness import (
     write_long_case,
 )
 
+pytestmark = pytest.mark.drill
+
 TABLES = ("runs", "scenarios", "duals", "cash_flows")
 COUNTS = " UNION ALL ".join(
     f"SELECT run_id, '{name}' AS name, count(*) AS n FROM results.{name} "

@@ -14,6 +14,8 @@ from harness import (
     write_pump_case,
 )
 
+pytestmark = pytest.mark.drill
+
 WORTHS = "SELECT present_worth FROM results.scenarios WHERE scenario_id = 0 ORDER BY run_id"
 
 

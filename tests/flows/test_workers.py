@@ -97,6 +97,8 @@ def test_a_failing_scenario_costs_only_itself(pump, warehouse, capwright, monkey
 WORKER = """
 import sys
 from distributed.cli.dask_worker import main
+
+pytestmark = pytest.mark.drill
 private = tuple(sys.argv[1:3])
 def refuse(event, arguments):
     if event in ("open", "os.scandir", "os.mkdir") and str(arguments[0]).startswith(private):
