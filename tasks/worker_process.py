@@ -9,6 +9,8 @@ import sys
 import threading
 from queue import SimpleQueue
 
+from ..model.startup import import_pyomo_lightly
+
 
 def main() -> None:
     # Whatever a library prints must not land among the results.
@@ -21,14 +23,12 @@ def main() -> None:
         pickle.dump(message, replies, pickle.HIGHEST_PROTOCOL)
         replies.flush()
 
+    import_pyomo_lightly()
     solver = None
     while True:
         request = requests.get()
         try:
-            from ..model.startup import import_pyomo_lightly
-
-        import_pyomo_lightly()
-        from .solver import CaseSolver
+            from .solver import CaseSolver
 
             if solver is None:
                 solver = CaseSolver(pickle.loads(request))

@@ -4,6 +4,7 @@ A series is released again and again with few changes, so only its new and revis
 stored. The other tables keep each load whole.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import polars as pl
+import pyarrow as pa
 
 from ..schemas.problems import BadInput, Problem
 from ..schemas.public_data import LOAD_SERIES, MONTHS_IN, OBSERVATIONS, Download, Load
@@ -141,7 +143,11 @@ def _append(connection: Connection, table: str, rows: pl.DataFrame, load_id: int
 @contextmanager
 def _registered(connection: Connection, rows: pl.DataFrame) -> Iterator[None]:
     # As a stream, which DuckDB reads without PyArrow's datasets and the pandas they import.
-    connection.register("incoming", rows.to_arrow().to_reader())
+    # It holds every stream until the commit, so this one lets go of what it has handed over.
+    table = rows.to_arrow(compat_level=pl.CompatLevel.newest())
+    batches = deque(table.to_batches())
+    handed = (batches.popleft() for _ in range(len(batches)))
+    connection.register("incoming", pa.RecordBatchReader.from_batches(table.schema, handed))
     yield
     connection.unregister("incoming")
 

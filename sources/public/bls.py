@@ -50,13 +50,19 @@ def read_data(block: Block, layout: str | None = None) -> Batch:
     return block.batch(
         layout or ("BLS data finder" if block.has("label") else "BLS flat file"),
         OBSERVATIONS,
-        series_id=block.required("series_id").str.to_uppercase(),
+        series_id=_in_capitals(block.required("series_id")),
         period_start=_MONTH_STARTS.gather(month),
         frequency=_FREQUENCIES.gather(place),
         value=values,
         missing_reason=pl.select(pl.when(values.is_null()).then(reason)).to_series(),
         footnotes=footnotes,
     )
+
+
+def _in_capitals(ids: pl.Series) -> pl.Series:
+    # An id repeats for hundreds of rows, so looking at each run once is far quicker.
+    runs = ids.rle().struct.field("value")
+    return ids if (runs == runs.str.to_uppercase()).all() else ids.str.to_uppercase()
 
 
 def _values(block: Block) -> tuple[pl.Series, pl.Series]:

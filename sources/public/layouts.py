@@ -58,7 +58,7 @@ def _batches(member: Member, warnings: list[Problem]) -> Iterator[Batch]:
         if not (found := _find_header(grid, [])):
             raise _unknown_layout(member.name, grid)
         blocks = stream.blocks(member, grid.rows[found[0]], grid.delimiter or ",")
-        yield from map(found[1], blocks)
+        yield from stream.read_ahead(map(found[1], blocks))
     else:
         yield from _text(RawFile(member.name, head), warnings)
 

@@ -4,8 +4,9 @@ import codecs
 import csv
 import io
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
-from typing import IO
+from typing import IO, TypeVar
 
 import polars as pl
 
@@ -14,6 +15,8 @@ from ..grid import Grid, read_grid
 from ..refusal import refuse
 from .archives import Member
 from .block import DOWNLOAD_AGAIN, Block, refuse_repeated_headers
+
+T = TypeVar("T")
 
 BLOCK_BYTES = 8 * 2**20
 _SAMPLE_BYTES = 2**16
@@ -46,6 +49,15 @@ def blocks(member: Member, header_row: int, delimiter: str) -> Iterator[Block]:
             if cells.to_series().has_nulls():
                 block = block.keep(cells.select(pl.any_horizontal(pl.all().is_not_null()))[:, 0])
             yield block
+
+
+def read_ahead(items: Iterator[T]) -> Iterator[T]:
+    """Works on the next item while the caller stores this one."""
+    with ThreadPoolExecutor(1) as helper:
+        coming = helper.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = helper.submit(next, items, None)
+            yield item
 
 
 def refuse_cut_short(name: str, content: bytes, delimiter: str) -> None:
@@ -93,8 +105,12 @@ def _parse(name: str, piece: bytes, headers: list[str], delimiter: str, row: int
         row = next((n for n, line in lines if line.count(delimiter.encode()) >= len(headers)), row)
         message = "From this row on, one has more cells than the header, or an open quote."
         refuse(name, message, DOWNLOAD_AGAIN, row)
+    # Twice as quick, and between tabs in plain ASCII there is no other padding.
+    padding = " " if delimiter == "\t" and piece.isascii() else None
     trimmed = cells.select(
-        pl.col(str(place)).str.strip_chars().alias(header)
+        pl.col(str(place))
+        .str.strip_chars(padding if place < cells.width - 1 else None)
+        .alias(header)
         for place, header in enumerate(headers)
         if header
     )

@@ -88,7 +88,8 @@ def test_a_share_changes_by_period():
 
 def two_parts(**more):
     return make_case(
-        items="item,firm,capacity,price,market_share; boiler,,,,; pump,true,5,50,0.2; valve,true,,7,0.5",
+        items="item,firm,capacity,price,market_share; "
+        "boiler,,,,; pump,true,5,50,0.2; valve,true,,7,0.5",
         bom="parent,component,quantity; boiler,pump,1; boiler,valve,2",
         demand={"boiler": [100]},
         **more,
