@@ -37,6 +37,7 @@ def plain() -> Iterator[Row]:
     two = product.run(case, workers=2)
     yield _speed_up(work, run, two)
     yield "Start-up, with a temporary Prefect server", f"{run.phases['start_up']:.1f} s", "", None
+    yield "Starting two workers", f"{two.phases['starting_workers']:.1f} s", "", None
 
 
 def tree() -> Iterator[Row]:

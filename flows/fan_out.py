@@ -42,6 +42,7 @@ class Workers:
 class Solved:
     scenarios: int = 0
     keeping_seconds: float = 0
+    hiring_seconds: float = 0
 
 
 def solve_missing(case: Case, batches: Sequence[Batch], spool: Spool, workers: Workers) -> Solved:
@@ -60,7 +61,9 @@ def solve_missing(case: Case, batches: Sequence[Batch], spool: Spool, workers: W
 
     # The workers are dismissed first, which frees any thread that is waiting for one.
     with ExitStack() as threads, ExitStack() as hired:
+        began = time.perf_counter()
         attempt, in_flight = hire(case, workers, len(missing), hired)
+        solved.hiring_seconds = time.perf_counter() - began
         for one in each(partial(solve_and_keep, attempt), missing, in_flight, threads):
             solved.scenarios += one.scenarios
             solved.keeping_seconds += one.keeping_seconds / in_flight

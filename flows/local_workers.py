@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from queue import SimpleQueue
 from typing import Any
@@ -39,11 +40,13 @@ def local_workers(case: Case, count: int) -> Iterator[Solver]:
         finally:
             idle.put(worker)
 
-    try:
-        yield lambda batch: solve(on_free_worker, batch)
-    finally:
-        for worker in workers:
-            worker.dismiss()
+    with ThreadPoolExecutor(count) as starting:
+        try:
+            list(starting.map(_Worker.make_ready, workers))
+            yield lambda batch: solve(on_free_worker, batch)
+        finally:
+            for worker in workers:
+                worker.dismiss()
 
 
 class _Worker:
@@ -57,7 +60,7 @@ class _Worker:
         self._process = _spawn()
 
     def solve(self, batch: Batch) -> Results:
-        self._make_ready()
+        self.make_ready()
         results: Results = self._ask(pickle.dumps(batch), dict)
         return results
 
@@ -66,7 +69,7 @@ class _Worker:
             self._is_dismissed = True
             _end(self._process)
 
-    def _make_ready(self) -> None:
+    def make_ready(self) -> None:
         for tries_left in reversed(range(_TRIES_TO_START)):
             try:
                 self._is_ready = self._is_ready or self._ask(self._packed_case, bool)

@@ -115,7 +115,7 @@ def _solve_and_publish(case: Case, spool: Spool, workers: Workers, clock: Stopwa
         batches = reduce_to_batches(whole(case))
         clock.lap("reducing")
         solved = solve_missing(case, batches, spool, workers)
-        clock.lap("solving", storing=solved.keeping_seconds)
+        clock.lap("solving", storing=solved.keeping_seconds, starting_workers=solved.hiring_seconds)
         decide_missing(case, batches, spool, workers)
         clock.lap("deciding")
     commit_results(spool)
