@@ -2,7 +2,8 @@
 
     python benchmarks/ingest.py [MEGABYTES]
 
-Each side is a whole process, from its start until the rows are in a database on disk.
+Each side is a whole process, from its start until the rows are in a database on disk. They
+take turns, and the median counts.
 """
 
 import os
@@ -11,8 +12,10 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 MEGABYTES = 350
+TURNS = 3
 MOST_TIMES_DUCKDB = 3
 MOST_MEGABYTES = 1000
 
@@ -26,11 +29,15 @@ with duckdb.connect(sys.argv[2]) as connection:
 def measure(megabytes: int = MEGABYTES) -> list[tuple[str, str, str, bool]]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        flat, warehouse = folder / "ce.data.0.AllCESSeries", folder / "warehouse"
-        ingest = ["-m", "capwright.cli", "ingest", flat, "--warehouse", warehouse]
+        flat = folder / "ce.data.0.AllCESSeries"
         write_flat_file(flat, megabytes)
-        own_seconds, _ = _run("-c", _DUCKDB, flat, folder / "plain.duckdb")
-        seconds, peak = _run(*ingest)
+        own, ours = [], []
+        for turn in range(TURNS):
+            ingest = ["-m", "capwright.cli", "ingest", flat, "--warehouse", folder / f"ours-{turn}"]
+            own.append(_run("-c", _DUCKDB, flat, folder / f"own-{turn}.duckdb"))
+            ours.append(_run(*ingest))
+        own_seconds, seconds = (median(taken for taken, _ in side) for side in (own, ours))
+        peak = max(used for _, used in ours)
         write_flat_file(flat, megabytes, revision=1)
         revised_seconds, revised_peak = _run(*ingest)
     ratio, work = seconds / own_seconds, f"Ingest a {megabytes} MB flat file"

@@ -45,7 +45,8 @@ def execute(*arguments: str | Path) -> Finished:
         process = subprocess.Popen(arguments, stdout=output, stderr=log)
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = perf_counter() - began, os.waitstatus_to_exitcode(status)
-        output.seek(0), log.seek(0)
+        output.seek(0)
+        log.seek(0)
         if process.returncode:
             raise SystemExit(f"{arguments} failed:\n{log.read()}")
         unit = 1 if sys.platform == "darwin" else 1024

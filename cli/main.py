@@ -4,6 +4,7 @@ Only the chosen command's module is imported, and it imports what is slow inside
 """
 
 import argparse
+import gc
 import os
 import sys
 from importlib import import_module
@@ -60,6 +61,8 @@ def _run(arguments: argparse.Namespace) -> int:
     from ..schemas.problems import BadInput, Failure
     from .console import print_problems
 
+    # The libraries make millions of objects as they load, which the collector would keep walking.
+    gc.set_threshold(50_000)
     try:
         code: int = import_module(f".{arguments.command}", __package__).run(arguments)
         sys.stdout.flush()

@@ -18,7 +18,7 @@ from .block import DOWNLOAD_AGAIN, Block, refuse_repeated_headers
 
 T = TypeVar("T")
 
-BLOCK_BYTES = 8 * 2**20
+BLOCK_BYTES = 16 * 2**20
 _SAMPLE_BYTES = 2**16
 
 
