@@ -10,7 +10,7 @@ Outside parents always follow need. If they followed production, the optimiser w
 firm's customers pile up stock just to buy more from it.
 
     market[i,t] = served[i,t] + sum over outside parents p of use[p,i,t]
-    use[p,c,t]  = quantity[p,c] * x[p,t], before substitution
+    use[p,c,t]  = quantity[p,c] / yield[p,c] * x[p,t], before substitution
 
 Demand that cannot draw on the firm within the horizon earns it nothing, and is served only as
 far as `min_fill_rate` requires.

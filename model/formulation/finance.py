@@ -5,6 +5,9 @@
     net_flow[t] = operating[t] - interest[t] - tax[t] - outlay[t]
 
 Rates are per period here. A negative tax is a refund. Cash and debt are never negative.
+
+With `outlay_phases`, a build's cost is paid in instalments from its start. Against the budgets, each
+payment also holds a `reserve` of `contingency - overrun` times its estimate, if that is positive.
 """
 
 from functools import cache, partial

@@ -4,7 +4,8 @@
 nothing is started that would arrive after the item's last period. Before `lead_time` has
 passed, arrivals are `in_transit` from the schedules. Where that is not given it is zero for the
 firm's items. For an outside item it is the most that its capacity and its own labor allow in
-period 0, since the supply chain is already running.
+period 0, since the supply chain is already running. A `delay` adds to the lead time, and
+moves what is in transit later by as much.
 """
 
 import numpy as np

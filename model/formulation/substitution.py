@@ -4,6 +4,8 @@
 
     use[p,c,t] = quantity[p,c] * (x[p,t] - sum_s swap[p,c,s,t])
                + sum_k ratio[p,k,c] * quantity[p,k] * swap[p,k,c,t]
+
+A link's `yield` divides the first term alone.
 """
 
 from collections import defaultdict

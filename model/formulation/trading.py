@@ -6,6 +6,12 @@ For the firm's items only. One of the firm's items that goes into another is not
     material_cost[t]   = sum over the firm's parents p and outside c of price[c,t] * use[p,c,t]
     production_cost[t] = sum_i unit_cost[i,t] * made[i,t]
     holding_cost[t]    = sum_i holding_cost[i,t] * stock[i,t]
+
+Inflation raises each price and cost by its own rate, unless the schedules give that period's. A
+foreign price is multiplied by the period's `exchange_rate`, and an outside one by `1 + tariff`.
+
+With learning, `unit_cost` and `hours_per_unit` are multiplied by the average of
+`(X / cumulative_output)^log2(learning_curve)` over the units X that the period is expected to make.
 """
 
 import numpy as np
