@@ -6,8 +6,9 @@
 
 Rates are per period here. A negative tax is a refund. Cash and debt are never negative.
 
-With `outlay_phases`, a build's cost is paid in instalments from its start. Against the budgets, each
-payment also holds a `reserve` of `contingency - overrun` times its estimate, if that is positive.
+With `outlay_phases`, a build's cost is paid in instalments from its start. Against the budgets,
+each payment also holds a `reserve` of `contingency - overrun` times its estimate, if that is
+positive.
 """
 
 from functools import cache, partial
