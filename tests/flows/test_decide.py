@@ -34,6 +34,7 @@ def write_case(folder, settings=SETTINGS):
     return folder
 
 
+@pytest.mark.drill
 def test_workers_decide_and_the_summary_says_so(capwright, tmp_path, warehouse):
     # A scenario of another structure makes a second batch, and so a use for a second worker.
     case = write_case(

@@ -21,6 +21,8 @@ from capwright.model.solve import solve_batch
 from capwright.tasks import solver
 from capwright.warehouse.spool import Spool
 
+pytestmark = pytest.mark.drill
+
 
 @pytest.fixture(scope="module")
 def case(tmp_path_factory):
@@ -98,7 +100,6 @@ WORKER = """
 import sys
 from distributed.cli.dask_worker import main
 
-pytestmark = pytest.mark.drill
 private = tuple(sys.argv[1:3])
 def refuse(event, arguments):
     if event in ("open", "os.scandir", "os.mkdir") and str(arguments[0]).startswith(private):
