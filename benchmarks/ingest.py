@@ -6,13 +6,12 @@ Each side is a whole process, from its start until the rows are in a database on
 take turns, and the median counts.
 """
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from statistics import median
+
+from processes import execute
 
 MEGABYTES = 350
 TURNS = 3
@@ -76,14 +75,7 @@ def write_flat_file(path: Path, megabytes: int, revision: int = 0) -> None:
 
 def _run(*arguments: str | Path) -> tuple[float, float]:
     """Seconds, and peak resident megabytes."""
-    started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, process.args)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return time.perf_counter() - started, usage.ru_maxrss * unit / 1e6
+    return execute(sys.executable, *arguments)[:2]
 
 
 if __name__ == "__main__":

@@ -1,27 +1,18 @@
 """Runs `capwright run` as a user does, in a process of its own."""
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from time import perf_counter
 
 import duckdb
+from processes import execute
 
 from capwright.schemas.case import Case
 from capwright.sources.case import write_case
 
 COMMAND = Path(sys.executable).with_name("capwright")
-
-
-@dataclass(frozen=True)
-class Finished:
-    seconds: float
-    megabytes: float  # the peak of the largest process
-    output: str
 
 
 @dataclass(frozen=True)
@@ -37,20 +28,6 @@ class Run:
     @property
     def per_scenario(self) -> float:
         return self.seconds() / len(self.optima)
-
-
-def execute(*arguments: str | Path) -> Finished:
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
-        began = perf_counter()
-        process = subprocess.Popen(arguments, stdout=output, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = perf_counter() - began, os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        log.seek(0)
-        if process.returncode:
-            raise SystemExit(f"{arguments} failed:\n{log.read()}")
-        unit = 1 if sys.platform == "darwin" else 1024
-        return Finished(seconds, usage.ru_maxrss * unit / 1e6, output.read())
 
 
 def run(case: Case, workers: int = 1) -> Run:

@@ -14,6 +14,7 @@ import ingest
 import product
 from contenders import Timing, sample
 from peer import linopy_way
+from processes import execute
 
 from capwright.schemas.case import Case
 
@@ -70,7 +71,7 @@ def lumpy() -> Iterator[Row]:
 
 def start() -> Iterator[Row]:
     def typical(*command: str) -> float:
-        return median(product.execute(*command).seconds for _ in range(9))
+        return median(execute(*command).seconds for _ in range(9))
 
     bare, helped = typical(sys.executable, "-c", "pass"), typical(str(product.COMMAND), "--help")
     measured = f"{_ms(helped)}, {helped / bare:.1f} times a bare Python ({_ms(bare)})"
