@@ -12,7 +12,6 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-import polars as pl
 from scipy import sparse
 
 from . import paths
@@ -82,12 +81,10 @@ def _with_colleagues(inputs: Inputs, items: Flags) -> Flags:
 class Reduction:
     """The program of a batch. Its set of kept items only grows."""
 
-    def __init__(self, inputs: Inputs, binding: tuple[str, ...] = ()) -> None:
+    def __init__(self, inputs: Inputs) -> None:
         self.inputs, self.tree = inputs, inputs.tree
         self.limited = limited_items(inputs)
-        self.kept = _must_be_kept(inputs)
-        self.kept[self.tree.rows_of(pl.Series(binding, dtype=pl.String))] = True
-        self.kept = _with_colleagues(inputs, self.kept)
+        self.kept = _with_colleagues(inputs, _must_be_kept(inputs))
         if not inputs.settings.reduce.exact or inputs.settings.output.detail == "all":
             self.kept = self.limited
         self._program: Program | None = None
@@ -97,12 +94,6 @@ class Reduction:
         if self._program is None or self._program.kept is not self.kept:
             self._program = Program(self.inputs, self.kept)
         return self._program
-
-    @property
-    def binding(self) -> tuple[str, ...]:
-        return tuple(
-            self.tree.names[item] for item in np.flatnonzero(self.kept & ~self.tree.is_firm)
-        )
 
     def scaled(self, inputs: Inputs) -> Scaled:
         return Scaled(self.program, self.program.numerics(inputs))
@@ -142,7 +133,8 @@ class Reduction:
             worst[items] = np.maximum(worst[items], shortfall.max(axis=1))
         short = np.argsort(-worst, kind="stable")[: np.count_nonzero(worst)]
         if len(short):
-            self.keep(short[: max(_FEWEST_BROUGHT_BACK, len(self.binding))])
+            already_back = int((self.kept & ~self.tree.is_firm).sum())
+            self.keep(short[: max(_FEWEST_BROUGHT_BACK, already_back)])
         return len(short) > 0
 
     def headroom(self, plans: Plans) -> Headroom:

@@ -12,4 +12,3 @@ class Batch:
 
     number: int
     scenario_ids: NDArray[np.int64]
-    binding_items: tuple[str, ...] | None = None  # where exact reduction starts, if known
